@@ -1,0 +1,145 @@
+"""Tables of positions in CSV, with or without a header."""
+
+import csv
+import io
+import math
+import re
+from array import array
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from .._errors import InputError
+from ._numbers import NumberParser, is_number
+from ._rows import FIELDS, Rows
+from ._text import from_text
+
+_DELIMITERS = ("\t", ";", ",", "|", " ")
+_SEARCHED_LINES = 100
+_SPELLINGS = {
+    "frame": "frame frameid frameindex frameidx framenumber framenum frameno",
+    "x": "x cx xc xcenter xcentre centerx centrex centroidx",
+    "y": "y cy yc ycenter ycentre centery centrey centroidy",
+    "width": "width w",
+    "height": "height h",
+    "score": "score confidence conf",
+    "track": "track trackid targetid objectid",
+    "file": "file filename image imagename",
+}
+_COLUMNS = {word: name for name, words in _SPELLINGS.items() for word in words.split()}
+_UNIT = re.compile(r"[(\[]\s*(px|pixels?)\s*[)\]]|_px$")
+
+Cells = Iterator[tuple[int, list[str]]]
+
+
+def _column_name(cell: str) -> str | None:
+    return _COLUMNS.get(re.sub(r"[\s_.#'\"-]", "", _UNIT.sub("", cell.strip().casefold())))
+
+
+def split_rows(path: Path, text: str, delimiter: str) -> Cells:
+    """Yield the line number and cells of each row that is neither empty nor a comment."""
+    text = text.replace("\t", " ") if delimiter == " " else text
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for cells in reader:
+            if any(cell.strip() for cell in cells):
+                yield reader.line_num, cells
+    except csv.Error as error:
+        raise InputError(f"{path}, line {reader.line_num}: {error}; check the quotes") from None
+
+
+def _opening_rows(path: Path, text: str) -> Iterator[tuple[int, str, list[str]]]:
+    """Each way of splitting each of the first lines."""
+    for number, line in enumerate(islice(io.StringIO(text), _SEARCHED_LINES), 1):
+        for delimiter in _DELIMITERS:
+            for _, cells in split_rows(path, line[:10_000].rstrip(), delimiter):
+                yield number, delimiter, cells
+
+
+def find_header(path: Path, text: str) -> tuple[int, str, list[str]] | None:
+    """The line number, delimiter and cells of the row that names x and y."""
+    found = [
+        row for row in _opening_rows(path, text) if {"x", "y"} <= set(map(_column_name, row[2]))
+    ]
+    # A title may mention x and y too, but not between delimiters.
+    return min(found, key=lambda row: row[1] == " ", default=None)
+
+
+def find_numbers(path: Path, text: str) -> tuple[int, str, int] | None:
+    """The line number, delimiter and width of the first row that holds only numbers."""
+    for number, delimiter, cells in _opening_rows(path, text):
+        # In "1,5 2,5" the commas are decimal; with "," as delimiter it is not all numbers.
+        if len(cells) > 1 and all(map(is_number, cells)):
+            return number, delimiter, len(_without_blank_tail(cells))
+    return None
+
+
+def _without_blank_tail(cells: list[str]) -> list[str]:
+    while cells and not cells[-1].strip():
+        cells = cells[:-1]
+    return cells
+
+
+def parse_csv(path: Path, text: str) -> Rows:
+    """Read a table whose header names its columns."""
+    header = find_header(path, text)
+    if header is None:
+        raise InputError(f"{path}: no header names the columns; begin with the line frame,x,y")
+    start, delimiter, cells = header
+    if cells[0].strip() == "#" and delimiter == " ":
+        cells = cells[1:]
+    names = [_column_name(cell) for cell in cells]
+    columns = {name: index for index, name in enumerate(names) if name}
+    for name in columns:
+        if names.count(name) > 1:
+            raise InputError(f"{path}, line {start}: two columns give {name}; remove one")
+    if "frame" not in columns and "file" not in columns:
+        raise InputError(f"{path}, line {start}: no column is called frame or file; add one")
+    if ("width" in columns) != ("height" in columns):
+        raise InputError(f"{path}, line {start}: give both width and height, or neither")
+    body = (
+        (line, row)
+        for line, row in split_rows(path, text, delimiter)
+        if line > start and row != header[2]
+    )
+    return parse_columns(path, body, columns, len(cells))
+
+
+def parse_columns(path: Path, body: Cells, columns: Mapping[str, int], width: int) -> Rows:
+    """Read the numbered `columns` of rows that are `width` cells wide."""
+    numbers = NumberParser(path)
+    parsers = [
+        (name, columns[name], numbers.whole if name in ("frame", "track") else numbers.real)
+        for name in FIELDS
+        if name in columns
+    ]
+    values, lines, files = array("d"), array("q"), []
+    for line, cells in body:
+        if cells[0].startswith("#") and columns.get("file") != 0:
+            continue
+        if len(cells) > width and len(_without_blank_tail(cells)) > width:
+            raise numbers.error(
+                line,
+                f"has {len(cells)} cells, not {width}; with decimal commas, separate by semicolons",
+            )
+        cells += [""] * (width - len(cells))
+        row = {name: parse(cells[index], line, name) for name, index, parse in parsers}
+        if math.isnan(row["x"]) and math.isnan(row["y"]):
+            continue
+        for name in ("frame", "x", "y", "score"):
+            if math.isnan(row.get(name, 0)):
+                raise numbers.error(line, f"has no {name}; complete or remove the row")
+        values.extend(row.values())
+        lines.append(line)
+        if "file" in columns:
+            files.append(from_text(cells[columns["file"]].strip()))
+    numbers.finish()
+    table = np.array(values).reshape(-1, len(parsers))
+    return Rows(
+        path,
+        {name: table[:, index] for index, (name, _, _) in enumerate(parsers)},
+        lines=np.array(lines),
+        files=files if "file" in columns else None,
+    )

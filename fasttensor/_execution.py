@@ -1,0 +1,124 @@
+"""The one owner of threads.
+
+Work is spread across independent windows, so BLAS and FFTW each run on a single thread. The pools
+live as long as the process, which lets each thread keep its FFT plans and buffers.
+"""
+
+import os
+import threading
+from collections import OrderedDict, deque
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from functools import cache, wraps
+from numbers import Integral
+from typing import Any, TypeVar
+
+import scipy.linalg  # noqa: F401  (a controller sees only the libraries loaded before it)
+from joblib import cpu_count
+from threadpoolctl import ThreadpoolController
+
+from ._errors import InputError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_KEPT_PER_THREAD = 4
+_local = threading.local()
+
+
+def count_threads(n_jobs: int | None) -> int:
+    """Read `n_jobs` as scikit-learn does: None is one, -1 all cores, -2 all but one."""
+    if n_jobs is None:
+        return 1
+    if not isinstance(n_jobs, Integral) or n_jobs == 0:
+        raise InputError(f"n_jobs is {n_jobs!r}; give a number of threads, or -1 for all cores")
+    return int(n_jobs) if n_jobs > 0 else max(cpu_count() + 1 + int(n_jobs), 1)
+
+
+def kept_per_thread(build: Callable[..., Result]) -> Callable[..., Result]:
+    """Cache what `build` returns, for the last few sets of arguments that each thread used."""
+    local = threading.local()
+
+    @wraps(build)
+    def lookup(*key: Hashable) -> Result:
+        kept = local.__dict__.setdefault("kept", OrderedDict())
+        if key not in kept:
+            if len(kept) == _KEPT_PER_THREAD:
+                kept.popitem(last=False)
+            kept[key] = build(*key)
+        kept.move_to_end(key)
+        return kept[key]
+
+    return lookup
+
+
+class _BlasLimit:
+    """BLAS's thread count is process-wide, so the first task in sets it and the last resets it."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._controller = ThreadpoolController()
+        self._holders = 0
+        self._limit: Any = None
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        with self._lock:
+            if not self._holders:
+                self._limit = self._controller.limit(limits=1, user_api="blas")
+            self._holders += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._holders -= 1
+                if not self._holders:
+                    self._limit.restore_original_limits()
+
+
+_blas_limit = _BlasLimit()
+
+
+@cache
+def _pool(n_threads: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(n_threads, thread_name_prefix="fasttensor")
+
+
+if hasattr(os, "register_at_fork"):  # a child has none of its parent's threads
+    os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
+def _run_task(function: Callable[[Item], Result], item: Item) -> Result:
+    if getattr(_local, "in_task", False):
+        return function(item)
+    _local.in_task = True
+    try:
+        with _blas_limit.held():
+            return function(item)
+    finally:
+        _local.in_task = False
+
+
+def map_in_order(
+    function: Callable[[Item], Result], items: Iterable[Item], n_jobs: int | None
+) -> Iterator[Result]:
+    """Like `map`, on threads. It reads at most `n_jobs` items beyond the one whose result is due.
+
+    A call made from inside a task runs on that task's thread, so nesting never oversubscribes.
+    """
+    n_threads = count_threads(n_jobs)
+    if n_threads == 1 or getattr(_local, "in_task", False):
+        for item in items:
+            yield _run_task(function, item)
+        return
+    pending: deque[Future[Result]] = deque()
+    try:
+        for item in items:
+            pending.append(_pool(n_threads).submit(_run_task, function, item))
+            while pending and (len(pending) > n_threads or pending[0].done()):
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        wait([future for future in pending if not future.cancel()])

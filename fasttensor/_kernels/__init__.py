@@ -1,0 +1,1 @@
+"""Compiled loops, built from csrc/. They check nothing: callers pass arrays of the right shape."""

@@ -1,0 +1,169 @@
+"""What every decomposition shares: validation, grey levels, windows and threads."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import DTypeLike
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from .._errors import InputError
+from .._execution import count_threads, map_in_order
+from .._lazy import check_dask_frames, is_dask_array, map_chunks
+from .._validation import check_frames
+from ._admm import Ending
+
+WHITE = 255.0
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    """The parts of a clip, in the caller's units, and how the solver ended for each frame.
+
+    Attributes
+    ----------
+    background, target, noise : ndarray, shaped like the frames
+    n_iter : ndarray of int, shape (n_frames,)
+        Passes taken by the window that holds each frame.
+    residual : ndarray of float, shape (n_frames,)
+        The last value of the method's stop test.
+    converged : ndarray of bool, shape (n_frames,)
+        False where the limit on passes ended the run.
+    """
+
+    background: np.ndarray
+    target: np.ndarray
+    noise: np.ndarray
+    n_iter: np.ndarray
+    residual: np.ndarray
+    converged: np.ndarray
+
+
+class Parts(NamedTuple):
+    """One solved window, in grey levels."""
+
+    background: np.ndarray
+    target: np.ndarray
+    noise: np.ndarray
+    ending: Ending
+
+
+class FrameTransformer(TransformerMixin, BaseEstimator):
+    """An estimator whose samples are the frames of a clip."""
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.three_d_array = True
+        tags.input_tags.two_d_array = False
+        return tags
+
+
+class Decomposer(FrameTransformer):
+    """Base of the published methods, which supply `_check_parameters` and `_solve`."""
+
+    data_range: tuple[float, float] | None
+    dtype: DTypeLike
+    n_jobs: int | None
+
+    def _check_parameters(self) -> None:
+        raise NotImplementedError
+
+    def _window_length(self) -> int:
+        """How many consecutive frames are solved together."""
+        return 1
+
+    def _solve(self, window: np.ndarray) -> Parts:
+        """Split grey levels of `self.dtype`, not all equal. A short clip gives a short window."""
+        raise NotImplementedError
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Check the parameters and learn the range that is mapped to grey levels 0..255."""
+        self._check_all_parameters()
+        frames = check_dask_frames(X) if is_dask_array(X) else check_frames(X)
+        if self.data_range is not None:
+            low, high = self.data_range
+        elif frames.dtype == np.uint8:
+            low, high = 0.0, WHITE
+        else:
+            low, high = float(frames.min()), float(frames.max())
+            if not np.isfinite([low, high]).all():
+                raise InputError("X holds NaN or infinity; replace such pixels first")
+        self.data_range_ = (float(low), float(high))
+        return self
+
+    def transform(self, X: Any) -> Any:
+        """Return the target part, signed and shaped like `X`. A Dask array stays lazy."""
+        if not is_dask_array(X):
+            return self.decompose(X).target
+        check_is_fitted(self)
+        frames, length = check_dask_frames(X), self._window_length()
+
+        def needs(start: int, stop: int) -> tuple[int, int]:
+            # Whole windows, and one more before them for the clip's leftover frames to borrow from.
+            first = min(start // length, max(len(frames) // length - 1, 0)) * length
+            return first, min(-(-stop // length) * length, len(frames))
+
+        return map_chunks(frames, self._transform_chunk, needs, self.dtype).reshape(X.shape)
+
+    def _transform_chunk(self, frames: np.ndarray, first: int, start: int, stop: int) -> np.ndarray:
+        return self.transform(check_frames(frames, first_frame=first))[start - first : stop - first]
+
+    def decompose(self, X: Any) -> Decomposition:
+        """Split frames (n_frames, height, width), or one image, into background, target, noise."""
+        check_is_fitted(self)
+        self._check_all_parameters()
+        frames = check_frames(X)
+        is_grey = frames.dtype == np.uint8 and self.data_range is None
+        low, high = (0.0, WHITE) if is_grey else self.data_range_
+        unit = (high - low) / WHITE or 1.0
+        count, length = len(frames), min(self._window_length(), len(frames))
+        background, target, noise = (np.empty(frames.shape, self.dtype) for _ in range(3))
+
+        def solve(start: int) -> list[Ending]:
+            # Leftover frames are solved with the ones before them, which keep their own result.
+            first = min(start, count - length)
+            grey = np.subtract(frames[first : first + length], low, dtype=np.float64) / unit
+            parts = self._solve_any(grey.astype(self.dtype, order="C"))
+            new, kept = slice(start - first, None), slice(start, first + length)
+            background[kept] = parts.background[new] * unit + low
+            target[kept] = parts.target[new] * unit
+            noise[kept] = parts.noise[new] * unit
+            return [parts.ending] * (first + length - start)
+
+        windows = map_in_order(solve, range(0, count, length), self.n_jobs)
+        endings = [ending for window in windows for ending in window]
+        n_iter, residual, converged = map(np.array, zip(*endings, strict=True))
+        if not converged.all():
+            warnings.warn(
+                f"{type(self).__name__} reached its limit on passes in {np.sum(~converged)} of "
+                f"{count} frames (residual up to {residual.max():.2g}); raise max_iter or tol",
+                ConvergenceWarning,
+                stacklevel=2,
+            )
+        is_image = getattr(X, "ndim", None) == 2
+        images = (part[0] if is_image else part for part in (background, target, noise))
+        return Decomposition(*images, n_iter=n_iter, residual=residual, converged=converged)
+
+    def _solve_any(self, window: np.ndarray) -> Parts:
+        if window.min() < window.max():
+            return self._solve(window)
+        # Shrinkage would leave a little of a flat scene in the target part.
+        nothing = np.zeros_like(window)
+        return Parts(window, nothing, nothing, Ending(0, 0.0, converged=True))
+
+    def _check_all_parameters(self) -> None:
+        count_threads(self.n_jobs)
+        if not any(self.dtype in (kind, np.dtype(kind).name) for kind in (np.float32, np.float64)):
+            raise InputError(f"dtype is {self.dtype!r}; give 'float32' or 'float64'")
+        if self.data_range is not None:
+            ends = np.asarray(self.data_range)
+            is_pair = ends.shape == (2,) and ends.dtype.kind in "iuf"
+            if not (is_pair and np.isfinite(ends).all() and ends[0] < ends[1]):
+                raise InputError(
+                    f"data_range is {self.data_range!r}; give (low, high) with low below high"
+                )
+        self._check_parameters()

@@ -1,0 +1,206 @@
+"""ASSTV-TLNMTQR."""
+
+import math
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from .._errors import InputError
+from .._execution import map_in_order
+from .._validation import check_choice, check_integer, check_number
+from ..tensor._patches import MERGES, Size, check_patching, cut, paste, patch_grid
+from ..tensor._sweep import Sweep, estimate_rank
+from ._admm import Ending, Settings, solver_for
+from ._base import Decomposer, Parts
+
+
+class TLNMTQR(Decomposer):
+    """Low-rank and smooth background, sparse targets and noise, with a t-QR in place of the SVD.
+
+    Each window K of consecutive frames, in grey levels 0..255, is split by ADMM to minimise
+    ‖B‖₂,₁ + λtv (‖Δh B‖₁ + ‖Δv B‖₁ + δ ‖Δz B‖₁) + λs ‖T‖₁ + λ3 ‖N‖² subject to K = B + T + N.
+    The defaults are the settings that come near the paper's results; `printed` has its listing's.
+
+    Parameters
+    ----------
+    rank : int or "auto", default=180
+        r, capped at the shorter side. "auto" counts, in each window, the singular values that
+        stand above the noise.
+    window_length : int, default=3
+        L, the number of frames solved together.
+    sparsity : float, default=6
+        H, in λs = H / √(max(height, width) L). Larger values keep fewer, stronger targets.
+    tv_weight : float, default=0.01
+        λtv.
+    delta : float, default=1.25
+        δ, the weight of change in time relative to change in space.
+    noise_weight : float, default=100
+        λ3. Infinity leaves the noise term out.
+    slice_weights : float or sequence of float, default=1
+        Weight of the L2,1 norm on Fourier slices 0, 1, ...; the last stands for the rest. A slice
+        of weight 0 is not constrained at all.
+    column_weights : float, sequence of float or "adaptive", default=1
+        Weight on each column of the core, strongest first; the last stands for the rest.
+        "adaptive" weights a column by the threshold over its length, which spares strong ones.
+    mu, rho : float, default=0.005 and 1.2
+        The ADMM's first penalty, and its growth in each pass.
+    keep_basis : bool, default=True
+        Start each sweep from the last one's row basis and not from the identity.
+    stop : "residual" or "printed", default="residual"
+        Test ‖K − B − T − N‖ / ‖K‖, or the paper's ‖K − B − T − N + Y₁/μ‖² / ‖K‖², against `tol`.
+    tol : float, default=1e-6
+    max_iter : int, default=100
+    patch_size : int, (int, int) or None, default=None
+        Slide a window of this size over the frames and solve each position alone.
+    patch_step : int, (int, int) or None, default=None
+        The window's step; by default its size.
+    patch_merge : "mean", "median" or "overwrite", default="mean"
+        How overlapping results are joined.
+    data_range : (float, float) or None, default=None
+        The values that become grey levels 0 and 255. By default 8-bit frames are used as they
+        are, and others are mapped from the range that `fit` saw.
+    dtype : "float32" or "float64", default="float32"
+    n_jobs : int or None, default=None
+        Threads, across windows. None is one and -1 is all cores.
+
+    Attributes
+    ----------
+    data_range_ : (float, float)
+
+    References
+    ----------
+    Zhao and Xu, "Infrared Small Target Detection via tensor L2,1 norm minimization and ASSTV
+    regularization", arXiv 2402.18003.
+    """
+
+    def __init__(
+        self,
+        *,
+        rank: int | str = 180,
+        window_length: int = 3,
+        sparsity: float = 6.0,
+        tv_weight: float = 0.01,
+        delta: float = 1.25,
+        noise_weight: float = 100.0,
+        slice_weights: ArrayLike = 1.0,
+        column_weights: ArrayLike = 1.0,
+        mu: float = 0.005,
+        rho: float = 1.2,
+        keep_basis: bool = True,
+        stop: str = "residual",
+        tol: float = 1e-6,
+        max_iter: int = 100,
+        patch_size: Size | None = None,
+        patch_step: Size | None = None,
+        patch_merge: str = "mean",
+        data_range: tuple[float, float] | None = None,
+        dtype: DTypeLike = "float32",
+        n_jobs: int | None = None,
+    ) -> None:
+        self.rank = rank
+        self.window_length = window_length
+        self.sparsity = sparsity
+        self.tv_weight = tv_weight
+        self.delta = delta
+        self.noise_weight = noise_weight
+        self.slice_weights = slice_weights
+        self.column_weights = column_weights
+        self.mu = mu
+        self.rho = rho
+        self.keep_basis = keep_basis
+        self.stop = stop
+        self.tol = tol
+        self.max_iter = max_iter
+        self.patch_size = patch_size
+        self.patch_step = patch_step
+        self.patch_merge = patch_merge
+        self.data_range = data_range
+        self.dtype = dtype
+        self.n_jobs = n_jobs
+
+    @classmethod
+    def printed(cls, **parameters: Any) -> Self:
+        """The paper's listing taken literally. It stops early and leaves clutter in the targets."""
+        listing = {"tv_weight": 0.5, "delta": 1.0, "rho": 1.5, "keep_basis": False}
+        return cls(**(listing | {"stop": "printed"} | parameters))
+
+    @property
+    def _reweights(self) -> bool:
+        return isinstance(self.column_weights, str) and self.column_weights == "adaptive"
+
+    def _check_parameters(self) -> None:
+        check_integer("rank", self.rank, also=["auto"])
+        for name in ("window_length", "max_iter"):
+            check_integer(name, getattr(self, name))
+        for name in ("sparsity", "tv_weight", "delta", "tol"):
+            check_number(name, getattr(self, name))
+        check_number("noise_weight", self.noise_weight, strict=True, also=[math.inf])
+        check_number("mu", self.mu, strict=True)
+        check_number("rho", self.rho, 1)
+        _check_weights("slice_weights", self.slice_weights)
+        if not self._reweights:
+            _check_weights("column_weights", self.column_weights)
+        check_choice("keep_basis", self.keep_basis, (True, False))
+        check_choice("stop", self.stop, ("residual", "printed"))
+        check_choice("patch_merge", self.patch_merge, MERGES)
+        if self.patch_size is not None:
+            check_patching(self.patch_size, self.patch_step)
+        elif self.patch_step is not None:
+            raise InputError("patch_step is set without patch_size; give both, or neither")
+
+    def _window_length(self) -> int:
+        return self.window_length
+
+    def _solve(self, window: np.ndarray) -> Parts:
+        if self.patch_size is None:
+            return self._solve_whole(window)
+        shape = window.shape[1:]
+        origins, size = patch_grid(shape, self.patch_size, self.patch_step)
+        stacks = np.stack([cut(frame, origins, size) for frame in window], axis=1)
+        *parts, endings = zip(*map_in_order(self._solve_whole, stacks, self.n_jobs), strict=True)
+        background, target, noise = (
+            np.stack(
+                [paste(frame, origins, shape, self.patch_merge) for frame in np.stack(part, 1)]
+            )
+            for part in parts
+        )
+        n_iter, residual, converged = zip(*endings, strict=True)
+        return Parts(background, target, noise, Ending(max(n_iter), max(residual), all(converged)))
+
+    def _solve_whole(self, window: np.ndarray) -> Parts:
+        settings = Settings(
+            sparse_weight=self.sparsity / math.sqrt(max(window.shape[1:]) * len(window)),
+            spatial_weight=self.tv_weight,
+            temporal_weight=self.tv_weight * self.delta,
+            noise_weight=self.noise_weight,
+            penalty=self.mu,
+            penalty_growth=self.rho,
+            max_iter=self.max_iter,
+            tol=self.tol,
+            printed_stop=self.stop == "printed",
+        )
+        solver = solver_for(window.shape, window.dtype)
+        solver.data[...] = window
+        if isinstance(self.rank, str):
+            solver.slices.load(solver.data)
+            rank = estimate_rank(solver.slices, self.slice_weights)
+        else:
+            rank = self.rank
+        sweep = Sweep(
+            solver.slices,
+            rank,
+            slice_weights=self.slice_weights,
+            column_weights=1.0 if self._reweights else self.column_weights,
+            reweight=self._reweights,
+            keep_basis=self.keep_basis,
+        )
+        solver.start_cold(settings)
+        ending = solver.run(settings, sweep)
+        return Parts(solver.background.copy(), solver.target.copy(), solver.noise(settings), ending)
+
+
+def _check_weights(name: str, weights: Any) -> None:
+    is_sequence = isinstance(weights, list | tuple | np.ndarray) and np.size(weights) > 0
+    for weight in np.ravel(weights) if is_sequence else [weights]:
+        check_number(name, weight)

@@ -9,10 +9,10 @@ import threading
 from collections import OrderedDict, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache, wraps
 from numbers import Integral
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import scipy.linalg  # noqa: F401  (a controller sees only the libraries loaded before it)
 from joblib import cpu_count
@@ -54,27 +54,39 @@ def kept_per_thread(build: Callable[..., Result]) -> Callable[..., Result]:
 
 
 class _BlasLimit:
-    """BLAS's thread count is process-wide, so the first task in sets it and the last resets it."""
+    """Holds BLAS to one thread for as long as any task runs.
+
+    OpenBLAS's limit is process-wide, and only the thread that set it may lift it, so a keeper
+    thread does both. MKL and OpenMP builds count per thread, so each task asks again for itself.
+    """
 
     def __init__(self) -> None:
+        self._controller = ThreadpoolController().select(user_api="blas")
+        self.reset()
+
+    def reset(self) -> None:
         self._lock = threading.Lock()
-        self._controller = ThreadpoolController()
+        self._keeper = ThreadPoolExecutor(1, thread_name_prefix="fasttensor-blas")
+        self._limit = ExitStack()
         self._holders = 0
-        self._limit: Any = None
+
+    def _impose(self) -> None:
+        self._limit.enter_context(self._controller.limit(limits=1))
 
     @contextmanager
     def held(self) -> Iterator[None]:
-        with self._lock:
-            if not self._holders:
-                self._limit = self._controller.limit(limits=1, user_api="blas")
-            self._holders += 1
         try:
-            yield
+            with self._lock:
+                self._holders += 1
+                if self._holders == 1:
+                    self._keeper.submit(self._impose).result()
+            with self._controller.limit(limits=1):
+                yield
         finally:
             with self._lock:
                 self._holders -= 1
                 if not self._holders:
-                    self._limit.restore_original_limits()
+                    self._keeper.submit(self._limit.close).result()
 
 
 _blas_limit = _BlasLimit()
@@ -87,6 +99,7 @@ def _pool(n_threads: int) -> ThreadPoolExecutor:
 
 if hasattr(os, "register_at_fork"):  # a child has none of its parent's threads
     os.register_at_fork(after_in_child=_pool.cache_clear)
+    os.register_at_fork(after_in_child=_blas_limit.reset)
 
 
 def _run_task(function: Callable[[Item], Result], item: Item) -> Result:

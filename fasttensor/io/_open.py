@@ -11,11 +11,13 @@ from numpy.typing import DTypeLike
 
 from .._errors import InputError
 from ._listing import IMAGE_SUFFIXES, check_sequence, images_among, images_in
+from ._raw import RAW_REMEDY, RawFrames
 from ._reader import Reader
 from ._source import DESCRIPTION_VERSION, FrameSource, Region, chosen_numbers
 
 PathName = str | os.PathLike[str]
 _RAW_SUFFIXES = (".raw", ".bin", ".dat", ".gray", ".yuv")
+_HEADED_SUFFIXES = IMAGE_SUFFIXES | {".avi", ".mat", ".mkv", ".mov", ".mp4", ".npy", ".npz"}
 
 
 def open_frames(
@@ -57,9 +59,12 @@ def open_frames(
         raise InputError("variable (--variable) applies only to .mat and .npz files; leave it out")
     reader: Reader
     if location == "-" or raw_shape is not None or raw_dtype is not None:
-        from ._raw import RawFrames
-
-        reader = raw = RawFrames(location, raw_shape, raw_dtype)
+        if isinstance(location, list) or Path(location).suffix.lower() in _HEADED_SUFFIXES:
+            raise InputError(
+                "raw_shape and raw_dtype (--raw-shape, --raw-dtype) apply only to one headerless "
+                "file; leave them out"
+            )
+        reader = raw = RawFrames(None if location == "-" else Path(location), raw_shape, raw_dtype)
         opened_with |= {"raw_shape": list(raw.shape), "raw_dtype": raw.stored_dtype.str}
     elif isinstance(location, str) and Path(location).is_file():
         reader = _file_reader(Path(location), variable)
@@ -131,7 +136,7 @@ def _images_at(location: str | list[str]) -> list[Path]:
     elif _is_pattern(Path(location)):
         paths = [Path(name) for name in glob.iglob(location, recursive=True)]  # noqa: PTH207
     elif Path(location).exists():
-        raise InputError(f"{location}: a pipe can carry only raw frames; {_RAW_REMEDY}")
+        raise InputError(f"{location}: a pipe can carry only raw frames; {RAW_REMEDY}")
     else:
         raise InputError(f"{location}: no such file or folder; check the name")
     images = images_among(paths)
@@ -143,15 +148,12 @@ def _images_at(location: str | list[str]) -> list[Path]:
     return images
 
 
-_RAW_REMEDY = "give their size and type (--raw-shape and --raw-dtype, raw_shape= and raw_dtype=)"
-
-
 def _file_reader(path: Path, variable: str | None) -> Reader:
     suffix = path.suffix.lower()
     if path.stat().st_size == 0:
         raise InputError(f"{path}: is empty; copy or export it again")
     if suffix in _RAW_SUFFIXES:
-        raise InputError(f"{path}: raw frames have no header; {_RAW_REMEDY}")
+        raise InputError(f"{path}: raw frames have no header; {RAW_REMEDY}")
     if suffix in (".tif", ".tiff", ".btf"):
         from ._tiff import TiffStack
 

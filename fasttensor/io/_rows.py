@@ -19,10 +19,9 @@ class Rows:
 
     path: Path
     columns: dict[str, np.ndarray]
-    lines: np.ndarray | None = None
+    lines: np.ndarray
     files: Sequence[str] | None = None
-    # The frame numbers or file names that the file speaks for, with or without a target.
-    covered: Sequence[int] | Sequence[str] | None = None
+    unit: str = "line"
 
     def __len__(self) -> int:
         return len(self.columns["x"])
@@ -31,9 +30,13 @@ class Rows:
         """Raise for the first row that is `wrong`; `problem` may quote its {columns}."""
         if wrong.any():
             index = int(wrong.argmax())
-            place = f"entry {index + 1}" if self.lines is None else f"line {self.lines[index]}"
+            place = f"{self.unit} {self.lines[index]}"
             row = {name: f"{values[index]:.10g}" for name, values in self.columns.items()}
             raise InputError(f"{self.path}, {place}: {problem.format(**row)}")
+
+    def select(self, keep: np.ndarray) -> "Rows":
+        columns = {name: values[keep] for name, values in self.columns.items()}
+        return Rows(self.path, columns, self.lines[keep], unit=self.unit)
 
     def to_records(self, dtype: np.dtype, keep: np.ndarray | None = None) -> np.ndarray:
         """The rows in frame order. Absent sizes are NaN, scores 1 and tracks NO_TRACK."""

@@ -38,7 +38,7 @@ def _column_name(cell: str) -> str | None:
     return _COLUMNS.get(re.sub(r"[\s_.#'\"-]", "", _UNIT.sub("", cell.strip().casefold())))
 
 
-def split_rows(path: Path, text: str, delimiter: str) -> Cells:
+def _split_rows(path: Path, text: str, delimiter: str) -> Cells:
     """Yield the line number and cells of each row that is neither empty nor a comment."""
     text = text.replace("\t", " ") if delimiter == " " else text
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
@@ -54,11 +54,11 @@ def _opening_rows(path: Path, text: str) -> Iterator[tuple[int, str, list[str]]]
     """Each way of splitting each of the first lines."""
     for number, line in enumerate(islice(io.StringIO(text), _SEARCHED_LINES), 1):
         for delimiter in _DELIMITERS:
-            for _, cells in split_rows(path, line[:10_000].rstrip(), delimiter):
+            for _, cells in _split_rows(path, line[:10_000].rstrip(), delimiter):
                 yield number, delimiter, cells
 
 
-def find_header(path: Path, text: str) -> tuple[int, str, list[str]] | None:
+def _find_header(path: Path, text: str) -> tuple[int, str, list[str]] | None:
     """The line number, delimiter and cells of the row that names x and y."""
     found = [
         row for row in _opening_rows(path, text) if {"x", "y"} <= set(map(_column_name, row[2]))
@@ -76,6 +76,23 @@ def find_numbers(path: Path, text: str) -> tuple[int, str, int] | None:
     return None
 
 
+def headerless_width(path: Path, text: str) -> int:
+    """How many bare numbers a row has; 0 if a header, known to us or not, says what they mean."""
+    found = find_numbers(path, text)
+    if found is None:
+        return 0
+    start, delimiter, width = found
+    header = _find_header(path, text)
+    if header:
+        names = [name for name in map(_column_name, header[2]) if name]
+        return 2 if names == ["x", "y"] and width == 2 else 0
+    above = (
+        cells for line, cells in islice(_split_rows(path, text, delimiter), start) if line < start
+    )
+    titles = [cells for cells in above if not cells[0].startswith("#")]
+    return 0 if titles and len(_without_blank_tail(titles[-1])) == width else width
+
+
 def _without_blank_tail(cells: list[str]) -> list[str]:
     while cells and not cells[-1].strip():
         cells = cells[:-1]
@@ -84,7 +101,7 @@ def _without_blank_tail(cells: list[str]) -> list[str]:
 
 def parse_csv(path: Path, text: str) -> Rows:
     """Read a table whose header names its columns."""
-    header = find_header(path, text)
+    header = _find_header(path, text)
     if header is None:
         raise InputError(f"{path}: no header names the columns; begin with the line frame,x,y")
     start, delimiter, cells = header
@@ -101,13 +118,23 @@ def parse_csv(path: Path, text: str) -> Rows:
         raise InputError(f"{path}, line {start}: give both width and height, or neither")
     body = (
         (line, row)
-        for line, row in split_rows(path, text, delimiter)
+        for line, row in _split_rows(path, text, delimiter)
         if line > start and row != header[2]
     )
-    return parse_columns(path, body, columns, len(cells))
+    return _parse_columns(path, body, columns, len(cells))
 
 
-def parse_columns(path: Path, body: Cells, columns: Mapping[str, int], width: int) -> Rows:
+def parse_headerless(path: Path, text: str, columns: Mapping[str, int]) -> Rows:
+    """Read rows of bare numbers, below any title."""
+    found = find_numbers(path, text)
+    if found is None and text.strip():
+        raise InputError(f"{path}: has no row of plain numbers; check the format")
+    start, delimiter, width = found or (0, ",", 0)
+    body = (row for row in _split_rows(path, text, delimiter) if row[0] >= start)
+    return _parse_columns(path, body, columns, max(width, max(columns.values()) + 1))
+
+
+def _parse_columns(path: Path, body: Cells, columns: Mapping[str, int], width: int) -> Rows:
     """Read the numbered `columns` of rows that are `width` cells wide."""
     numbers = NumberParser(path)
     parsers = [

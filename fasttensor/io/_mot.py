@@ -1,0 +1,50 @@
+"""MOTChallenge text, in which frames, ids and coordinates all count from 1."""
+
+from pathlib import Path
+
+import numpy as np
+
+from .._records import NO_TRACK
+from ._boxes import centre_of, corner_boxes
+from ._output import AppendedFile
+from ._rows import Rows
+from ._table import find_numbers, parse_headerless
+
+_COLUMNS = ("frame", "track", "x", "y", "width", "height", "score")
+
+
+def parse_mot(path: Path, text: str) -> Rows:
+    found = find_numbers(path, text)
+    names = _COLUMNS if found and found[2] >= len(_COLUMNS) else _COLUMNS[:-1]
+    rows = parse_headerless(path, text, {name: index for index, name in enumerate(names)})
+    columns = rows.columns
+    rows.refuse(
+        columns["frame"] < 1,
+        "MOTChallenge counts frames from 1; if this is another format, add a header: frame,x,y",
+    )
+    rows.refuse(np.isnan(columns["width"] + columns["height"]), "has no box size; complete it")
+    columns["frame"] -= 1
+    # Some trackers do use id 0, which must not be taken for "no track".
+    columns["track"] -= 0 if (columns["track"] == 0).any() else 1
+    columns["x"] = centre_of(columns["x"] - 1, columns["width"])
+    columns["y"] = centre_of(columns["y"] - 1, columns["height"])
+    return rows
+
+
+class MotWriter(AppendedFile):
+    """Appends detections as MOTChallenge rows. Those without a track get the id -1."""
+
+    def __init__(self, path: Path, *, box_size: float | None = None) -> None:
+        super().__init__(path)
+        self._box_size = box_size
+
+    def write(self, detections: np.ndarray) -> None:
+        boxes = corner_boxes(detections, self._box_size).tolist()
+        rows = zip(detections[["frame", "track", "score"]].tolist(), boxes, strict=True)
+        self._append(
+            "".join(
+                f"{frame + 1},{-1 if track == NO_TRACK else track + 1},{left + 1:.3f},"
+                f"{top + 1:.3f},{width:.6g},{height:.6g},{score:.7g},-1,-1,-1\n"
+                for (frame, track, score), (left, top, width, height) in rows
+            )
+        )

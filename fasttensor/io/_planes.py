@@ -1,0 +1,45 @@
+"""Arrays stored as bare bytes. They are read, not mapped: a map grows with what it has touched."""
+
+import math
+from collections.abc import Iterator
+from typing import IO
+
+import numpy as np
+
+BATCH_BYTES = 32 * 2**20
+
+
+def read_array(file: IO[bytes], shape: tuple[int, ...], dtype: np.dtype) -> np.ndarray:
+    data = bytearray(math.prod(shape) * dtype.itemsize)
+    view, filled = memoryview(data), 0
+    while filled < len(data):
+        part = file.read(len(data) - filled)
+        if not part:
+            raise EndOfData(filled)
+        view[filled : filled + len(part)] = part
+        filled += len(part)
+    return np.frombuffer(data, dtype).reshape(shape)
+
+
+class EndOfData(EOFError):
+    """The data stopped after `filled` bytes of an array."""
+
+    def __init__(self, filled: int) -> None:
+        super().__init__("it ends too early")
+        self.filled = filled
+
+
+def read_planes(
+    file: IO[bytes], offset: int, shape: tuple[int, ...], dtype: np.dtype, numbers: range
+) -> Iterator[np.ndarray]:
+    """Yield some of the frames of `shape` that follow one another from `offset` on."""
+    size = math.prod(shape) * dtype.itemsize
+    for number in numbers:
+        file.seek(offset + number * size)
+        yield read_array(file, shape, dtype)
+
+
+def batches(numbers: range, frame_bytes: int) -> Iterator[range]:
+    """Cut frame numbers into runs whose frames fit in a fixed amount of memory."""
+    length = max(1, BATCH_BYTES // frame_bytes)
+    return (numbers[start : start + length] for start in range(0, len(numbers), length))

@@ -1,0 +1,62 @@
+"""Score detections, or score maps, against the truth.
+
+A table of detections gets precision, recall, F1 and average precision. Score maps (a folder of
+images, a stack or a video, from any program) get Pd and Fa and the 3-D ROC. Each figure names
+the rule by which it matched targets.
+"""
+
+import argparse
+import json
+from pathlib import Path
+
+from ._compare import add_scoring_arguments, given
+from ._input_options import frame_options, label_options
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "detections",
+        type=Path,
+        metavar="DETECTIONS",
+        help="a table (.csv, .txt or .json), the folder that detect wrote, or score maps",
+    )
+    parser.add_argument(
+        "truth", type=Path, metavar="TRUTH", help="a file of points or boxes, or a folder of masks"
+    )
+    parser.add_argument(
+        "--threshold",
+        type=float,
+        metavar="T",
+        help="the operating point, in the scores' own unit (default: every detection in a "
+        "table, half the highest score of maps)",
+    )
+    parser.add_argument(
+        "--rule",
+        choices=("centroid", "shooting", "distance"),
+        help="how maps are matched for Pd and Fa (default: centroid)",
+    )
+    parser.add_argument(
+        "--footage",
+        type=Path,
+        metavar="INPUT",
+        help="the frames that were searched: adds Fa to a table's figures, SCR gain and BSF to "
+        "those of maps, and pairs labels with frames by file name",
+    )
+    parser.add_argument("--json", action="store_true", help="print the figures as JSON")
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="DIR", help="also write the curves, as CSV and PNG"
+    )
+    add_scoring_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..evaluation._files import Inputs, evaluate_files
+
+    inputs = Inputs(
+        args.detections, args.truth, args.footage, frame_options(args), label_options(args)
+    )
+    outcome = evaluate_files(inputs, **given(args, "threshold", "rule", "radius", "slack"))
+    if args.output:
+        outcome.write_curves(args.output)
+    print(json.dumps(outcome.as_json(), indent=2) if args.json else "\n".join(outcome.lines))
+    return 0

@@ -267,7 +267,8 @@ def _sample(tile: np.ndarray, shape: tuple[int, int], shift: np.ndarray) -> np.n
     image = tile[rows].take(columns, axis=1)
     for side, t in zip(shape, (-shift[::-1] - corner).tolist(), strict=True):
         weights = ((1 - t) ** 3, 3 * t**3 - 6 * t**2 + 4, 3 * (t + t**2 - t**3) + 1, t**3)
-        image = sum(image[k : k + side] * (weight / 6) for k, weight in enumerate(weights)).T
+        first, *others = (image[k : k + side] * (weight / 6) for k, weight in enumerate(weights))
+        image = sum(others, first).T
     return np.ascontiguousarray(image)
 
 

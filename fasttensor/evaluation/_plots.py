@@ -36,6 +36,11 @@ def _rate_axis(ax: Any, axis: str) -> None:
     ax.set(**{f"{axis}lim": (-1e-7, 1.3)})
 
 
+def _fit_labels(ax: Any, n_intervals: int) -> None:
+    ax.locator_params(nbins=n_intervals)
+    ax.set_box_aspect(None, zoom=0.85)
+
+
 def _one_image(image: Any, argument: str) -> np.ndarray:
     if np.ndim(image) != 2:
         raise InputError(f"{argument} must have shape (height, width), not {np.shape(image)}")
@@ -49,7 +54,8 @@ def plot_roc(roc: ROC3D, *, projection: str = "pf-pd", ax: Any = None, **style: 
     ax, roc = _axes(ax), thin(roc)
     values = {"pf": roc.pf, "pd": roc.pd, "tau": roc.thresholds}
     names = projection.split("-")
-    ax.plot(*(values[name] for name in names), **style)
+    joined = "steps-pre" if roc.areas == "steps" else "default"
+    ax.plot(*(values[name] for name in names), **{"drawstyle": joined, **style})
     for axis, name in zip("xy", names, strict=True):
         ax.set(**{f"{axis}label": _AXIS_LABELS[name], f"{axis}lim": _UNIT_RANGE})
         if name == "pf":
@@ -64,7 +70,7 @@ def plot_roc3d(roc: ROC3D, *, ax: Any = None, **style: Any) -> Any:
     ax.plot(roc.pf, roc.thresholds, roc.pd, **style)
     ax.set(xlabel="PF", ylabel=_AXIS_LABELS["tau"], zlabel="PD")
     ax.set(xlim=(0, 1), ylim=(0, 1), zlim=(0, 1))
-    ax.set_box_aspect(None, zoom=0.85)
+    _fit_labels(ax, 2)
     _name_rule(ax, roc.rule)
     return ax
 
@@ -104,7 +110,7 @@ def plot_mesh(image: Any, *, ax: Any = None, **style: Any) -> Any:
     ax.plot_surface(*np.meshgrid(x, y), heights, rstride=1, cstride=1, **style)
     ax.set(xlabel="x", ylabel="y")
     ax.yaxis.set_inverted(True)
-    ax.set_box_aspect(None, zoom=0.85)
+    _fit_labels(ax, 4)
     return ax
 
 

@@ -35,7 +35,8 @@ _COLUMNS = SHOWN | {
 }
 _LOWER_IS_BETTER = ("auc_tau_pf", "paper_auc_tau_pf", "seconds_per_frame")
 _UNRANKED = ("method", "frames")
-_LINE_STYLES = ("-", "--", ":", "-.")
+# Dashes let a curve show through another that lies on top of it.
+_LINE_STYLES = ("-", "--", "-.", ":")
 _COLOURS = 10
 
 
@@ -116,7 +117,7 @@ def _curves(results: Sequence[Result], frame: np.ndarray) -> str:
         roc = result.trial.exact_roc
         style: dict[str, Any] = {
             "color": f"C{index % _COLOURS}",
-            "linestyle": _LINE_STYLES[index // _COLOURS % len(_LINE_STYLES)],
+            "linestyle": _LINE_STYLES[index % len(_LINE_STYLES)],
         }
         plot_roc3d(roc, ax=solid, **style)
         plot_precision_recall(result.curve, ax=precision, **style)

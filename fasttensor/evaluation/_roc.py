@@ -22,6 +22,8 @@ class ROC3D:
     ----------
     rule : str
         How targets were matched, in words.
+    areas : {"steps", "trapezoids"}
+        How the points were joined.
     auc_pf_pd, auc_tau_pd, auc_tau_pf : float
         The areas under the three projections. Only the last is better when smaller.
     thresholds, pd, pf : ndarray
@@ -29,6 +31,7 @@ class ROC3D:
     """
 
     rule: str
+    areas: str
     auc_pf_pd: float
     auc_tau_pd: float
     auc_tau_pf: float
@@ -99,9 +102,10 @@ def roc3d(
     pd, pf = (1 - np.searchsorted(values, taus) / len(values) for values in (peaks, clutter))
     if areas == "auto":
         areas = "trapezoids" if grid == "paper" else "steps"
-    area = _step_sum if areas == "steps" else np.trapezoid
+    area: Any = _step_sum if areas == "steps" else np.trapezoid
     return ROC3D(
         f"shooting rule, within {slack} px of the label; {grid} thresholds, areas by {areas}",
+        areas,
         abs(float(area(pd, pf))),
         float(area(pd, taus)),
         float(area(pf, taus)),

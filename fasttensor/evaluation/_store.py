@@ -65,7 +65,8 @@ def load_trial(path: Path) -> Trial | None:
             raise ValueError("it is from a later release")
         for roc in _ROCS:
             kept[roc] = ROC3D(*(kept.pop(f"{roc}.{field.name}") for field in fields(ROC3D)))
-        return Trial(**{"detections": None, **kept})
+        kept.setdefault("detections", None)
+        return Trial(**kept)
     except (BadZipFile, DamagedData, EOFError, KeyError, TypeError, ValueError):
         warnings.warn(f"{path}: cannot be read, so it is run again", InputWarning, stacklevel=2)
         return None

@@ -70,9 +70,11 @@ def test_one_threshold_cannot_suit_clips_of_different_contrast(clip):
     assert summary["f1_shared"] < 0.7
 
 
-def test_the_detector_is_scored_at_its_own_threshold():
+def test_the_detector_is_scored_at_its_own_threshold(runs, tmp_path):
     scene = make_scene(24, (48, 48))
-    (row,) = compare(Clip("cloud", scene.frames, scene.truth), "default").rows
+    clip = Clip("cloud", scene.frames, scene.truth)
+    (row,), (kept,) = (compare(clip, "default", directory=tmp_path).rows for _ in range(2))
+    assert (kept, runs) == (row, ["cloud"])
     detections = fasttensor.TargetDetector().fit(scene.frames).predict(scene.frames)
     assert row["f1_own"] == f1_score(detections, scene.truth) > 0.8
     assert row["ap"] > 0.8

@@ -86,7 +86,7 @@ def _parse_boxes(path: Path, entries: list[Any], frames: dict[Any, int] | None) 
     frame, left, top, width, height, score, track = table.T
     columns = {"frame": frame, "width": width, "height": height, "score": score, "track": track}
     rows = Rows(path, columns | {"x": left, "y": top}, np.arange(len(table)) + 1, unit="entry")
-    rows.refuse(~(abs(table) < 2**53).all(axis=1), "a value is missing or absurd; mend it")
+    rows.refuse(~(abs(table).max(axis=1) < 2**53), "a value is missing or absurd; mend it")
     rows.columns |= {"x": centre_of(left, width), "y": centre_of(top, height)}
     return rows.select(frame != UNPAIRED)
 

@@ -13,8 +13,10 @@ from ._numbers import NumberParser
 from ._pairing import UNPAIRED, has_names, require_every_frame
 from ._rows import Rows
 from ._source import FrameSource
+from ._text import is_comment
 
 _ROW = re.compile(r"^[ \t\"]*frame: ?\d", re.IGNORECASE | re.MULTILINE)
+_SEPARATORS = r'frame:|object:|[;"]|,(?!\d)'
 
 
 def looks_like_hui(text: str) -> bool:
@@ -26,9 +28,11 @@ def parse_hui(path: Path, text: str, source: FrameSource | None, first_frame: in
     numbers = NumberParser(path)
     values, listed = array("d"), set[float]()
     for line, content in enumerate(io.StringIO(text), 1):
-        words = re.sub(r'frame:|object:|[;"]|(?<!\d),|,(?!\d)', " ", content.lower()).split()
+        # A comma is a decimal mark, unless nothing else separates the fields.
+        separators = _SEPARATORS if re.search(r"[\s;]", content.strip()) else _SEPARATORS + "|,"
+        words = re.sub(separators, " ", content.lower()).split()
         if not _ROW.match(content):
-            if listed and words and not words[0].startswith("#"):
+            if words and (listed or "object:" in content.lower()) and not is_comment(content):
                 raise numbers.error(line, "does not begin with frame:<number>; mend or remove it")
             continue
         frame = numbers.whole(words[0], line, "the frame") - first_frame
@@ -40,7 +44,7 @@ def parse_hui(path: Path, text: str, source: FrameSource | None, first_frame: in
         targets = words[2:] if "object:" in content.lower() or count else []
         row = [numbers.real(word, line, "a position") for word in targets]
         if len(row) != 3 * count or np.isnan(row).any():
-            raise numbers.error(line, f"should list {count:.0f} of object:<id> <x> <y>; mend it")
+            raise numbers.error(line, "should give a count and as many of object:<id> <x> <y>")
         for start in range(0, len(row), 3):
             values.extend([line, frame, *row[start : start + 3]])
     numbers.finish()

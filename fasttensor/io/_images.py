@@ -5,13 +5,19 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PIL import Image
+from PIL import BmpImagePlugin, Image, JpegImagePlugin, PngImagePlugin, PpmImagePlugin
 
 from .._errors import InputError
 from ._colour import to_grey, warn_if_false_colour
 from ._reader import Reader, checked_dtype, checked_shape, decoding
 
-_FORMATS = ("PNG", "BMP", "JPEG", "PPM")
+# By first byte. Image.open would put its own size limit, with its own warning, before ours.
+_PLUGINS: dict[bytes, Any] = {
+    b"\x89": PngImagePlugin.PngImageFile,
+    b"B": BmpImagePlugin.BmpImageFile,
+    b"\xff": JpegImagePlugin.JpegImageFile,
+    b"P": PpmImagePlugin.PpmImageFile,
+}
 _GREY_MODES = frozenset({"L", "I", "I;16", "I;16B", "F"})
 
 
@@ -43,7 +49,11 @@ def read_image(path: Path, *, colour: bool = False) -> np.ndarray:
 
         pixels = read_still(path)
     else:
-        with decoding(path, "an image"), Image.open(path, formats=_FORMATS) as image:
+        with decoding(path, "an image"), path.open("rb") as file:
+            plugin = _PLUGINS.get(file.peek(1)[:1])
+            if plugin is None:
+                raise ValueError("it does not begin like BMP, PNG, JPEG or PGM")
+            image = plugin(file)
             checked_shape(path, image.height, image.width)
             pixels = _decode(path, image, colour)
     return pixels if colour else to_grey(pixels)

@@ -95,7 +95,7 @@ def recognise(path: Path, text: str) -> str:
     opening = "".join(text[:1000].split())
     if opening.startswith(('{"', "{}", "[{", "[]")) or path.suffix.lower() == ".json":
         return "coco"
-    width = headerless_width(path, text)
+    width = headerless_width(text)
     return "xy" if width == 2 else "mot" if 6 <= width <= 10 else "csv"
 
 

@@ -14,7 +14,7 @@ _COLUMNS = ("frame", "track", "x", "y", "width", "height", "score")
 
 
 def parse_mot(path: Path, text: str) -> Rows:
-    found = find_numbers(path, text)
+    found = find_numbers(text)
     names = _COLUMNS if found and found[2] >= len(_COLUMNS) else _COLUMNS[:-1]
     rows = parse_headerless(path, text, {name: index for index, name in enumerate(names)})
     columns = rows.columns

@@ -30,6 +30,7 @@ class NumberParser:
         self._first_with_mark: dict[str, tuple[int, str]] = {}
         self._grouped_whole: dict[str, tuple[int, str]] = {}
         self._plain_whole: set[str] = set()
+        self._comma_is_decimal = False
 
     def real(self, cell: str, line: int, name: str) -> float:
         """The cell's value, or NaN if it is blank."""
@@ -38,6 +39,7 @@ class NumberParser:
             for mark in ".,":
                 if mark in cell:
                     self._first_with_mark.setdefault(mark, (line, cell))
+            self._comma_is_decimal |= "," in cell and not _GROUPED.fullmatch(cell)
             value = float(cell.replace(",", "."))
             if math.isfinite(value):
                 return value
@@ -59,10 +61,11 @@ class NumberParser:
             self._grouped_whole.setdefault(name, (line, cell))
         return value
 
-    def finish(self) -> None:
+    def finish(self, *, commas_may_group: bool = False) -> None:
         """Raise what only the whole file shows."""
         doubtful = [at for name, at in self._grouped_whole.items() if name in self._plain_whole]
-        if len(self._first_with_mark) == 2:
+        unproved = commas_may_group and not self._comma_is_decimal
+        if "," in self._first_with_mark and ("." in self._first_with_mark or unproved):
             doubtful.append(self._first_with_mark[","])
         if doubtful:
             line, cell = doubtful[0]

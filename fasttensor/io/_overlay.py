@@ -35,13 +35,14 @@ class OverlayWriter(Writer):
         self._size = width * self._zoom, height * self._zoom
         self._limits: np.ndarray | None = None
         self._trails: dict[int, deque[tuple[int, float, float]]] = {}
-        self._font = ImageFont.load_default(max(12, max(self._size) // 55))
+        self._font = ImageFont.load_default(max(self._size) // 42)
         rate = source.fps / source._numbers.step if source.fps else _DEFAULT_FPS
         # Opened here, so that a folder that cannot be written fails before the run, not in it.
         self._file = path.open("wb")
-        self._container: Any = av.open(self._file, "w", format="mp4")
+        container: Any = av.open(self._file, "w", format="mp4")
+        self._container = container
         codec = "libx264" if "libx264" in av.codecs_available else "mpeg4"
-        self._stream = self._container.add_stream(codec, Fraction(rate).limit_denominator(1001))
+        self._stream = container.add_stream(codec, Fraction(rate).limit_denominator(1001))
         # Players need 4:2:0 colour, which needs even sides.
         self._stream.width, self._stream.height = (side + side % 2 for side in self._size)
         self._stream.pix_fmt = "yuv420p"
@@ -79,7 +80,7 @@ class OverlayWriter(Writer):
         for track, box in boxes:
             pen.rectangle(box, outline=track_colour(track), width=2)
             if track != NO_TRACK:
-                self._label(pen, box[2] + 3, box[1] - 8, str(track), track_colour(track))
+                self._label(pen, box[2] + 3, box[1] - 14, str(track), track_colour(track))
 
     def _draw_trails(self, pen: ImageDraw.ImageDraw, boxes: dict[int, tuple[float, ...]]) -> None:
         for track, trail in list(self._trails.items()):

@@ -41,8 +41,8 @@ class RawFrames(Reader):
         if path is None and (sys.stdin is None or sys.stdin.isatty()):
             raise InputError("standard input: is not a pipe; pipe raw frames in, or name a file")
         self.seekable = path is not None and path.is_file()
-        if self.seekable:
-            self.n_frames = self._count(self.paths[0].stat().st_size)
+        if path is not None and self.seekable:
+            self.n_frames = self._count(path.stat().st_size)
             self._warn_if_scrambled(next(self.read(range(1))))
 
     def read(self, numbers: range) -> Iterator[np.ndarray]:

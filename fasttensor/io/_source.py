@@ -47,6 +47,7 @@ class FrameSource:
         region: Region | None,
         opened_with: dict[str, Any],
     ) -> None:
+        # The label readers and the writers of this package use these; users do not.
         self._reader = reader
         self._opened_with = opened_with
         self._numbers = chosen_numbers(frames, reader.n_frames, reader.origin_of(0))

@@ -14,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r\n])")
+_COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?])")
 
 
 def read_text(path: Path) -> str:
@@ -38,6 +39,11 @@ def read_text(path: Path) -> str:
     if "\0" in text or text.startswith("PK\3\4"):
         raise InputError(f"{path}: is not a text file, or is cut off; save it as CSV")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def is_comment(text: str) -> bool:
+    """Whether a line begins with "#", and not with a spreadsheet's error such as #REF!."""
+    return _COMMENT.match(text) is not None
 
 
 def as_text(cell: str) -> str:

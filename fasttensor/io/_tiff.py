@@ -83,7 +83,7 @@ def _page_at(tiff: Any, offset: int) -> Any:
 def _pages(path: Path, tiff: Any) -> Iterator[Any]:
     """Walk the chain of pages. tifffile's own walk ends quietly where a file is cut off."""
     file, layout = tiff.filehandle, tiff.tiff
-    offset, seen, found = tiff.pages.first.offset, set(), False
+    offset, seen, found = tiff.pages.first.offset, set[int](), False
     while offset:
         if offset in seen or offset >= file.size:
             raise EOFError(f"page {len(seen)} is missing")

@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,7 @@ _OPTIONS = {
     "h264,hevc,m4v,mpegvideo,mjpeg,yuv4mpegpipe",
 }
 _LUMA_FIRST = re.compile(r"(gray|yuv[ja]?4\d\dp)(\d+(?P<order>[lb])e)?|nv12|nv21")
+_PACKED = ("yuyv422", "uyvy422", "yvyu422")
 _FULL_RANGE = 2
 _STUDIO_TO_FULL = np.clip(np.rint((np.arange(256) - 16) * 255 / 219), 0, 255).astype(np.uint8)
 
@@ -62,9 +63,14 @@ class Video(Reader):
         with self._open() as (container, stream):
             frames = islice(self._decode(container, stream), rest[0], None, rest.step)
             for number in rest:
-                frame = next(frames, None)
+                frame = None
+                with suppress(av.FFmpegError, EOFError):
+                    frame = next(frames, None)
                 if frame is None or not self._is_frame(frame, number):
-                    raise EOFError(f"frame {number} of {self.n_frames} cannot be decoded")
+                    raise InputError(
+                        f"{self.paths[0]}: is damaged near frame {number} of {self.n_frames}; "
+                        "copy it again, or stop before that frame (--frames, frames=)"
+                    )
                 yield _pixels(frame)
 
     def _after_seeking(self, numbers: range) -> Iterator[Any]:
@@ -167,6 +173,8 @@ class Video(Reader):
 
 def _pixels(frame: Any) -> np.ndarray:
     """The luma plane where there is one, so that no colour conversion can round it."""
+    if frame.format.name in _PACKED:
+        frame = frame.reformat(format="yuv422p")
     name = frame.format.name
     planar = _LUMA_FIRST.fullmatch(name)
     if name.startswith("grayf32"):

@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from PIL import Image
+
+from fasttensor.io import open_frames, read_frames, read_labels, read_masks
+
+from .savers import refused
+
+
+@pytest.fixture
+def data(reference):
+    return reference / "data"
+
+
+def positions(labels):
+    return np.array(labels[["frame", "x", "y"]].tolist())
+
+
+def test_grey_stored_as_rgb_with_stray_pixels(data):
+    frames = read_frames(data / "files/hui22-rgb")
+    assert_array_equal(frames, read_frames(data / "clips/hui22", frames=range(3)), strict=True)
+
+
+def test_radiometric_lzw_tiff(data):
+    path = data / "files/example_radiometric.tiff"
+    with Image.open(path) as image:
+        assert_array_equal(read_frames(path)[0], np.array(image), strict=True)
+
+
+def test_raw_temperatures(data):
+    path = data / "files/float32-2x480x640.raw"
+    frames = read_frames(path, raw_shape=(480, 640), raw_dtype="float32")
+    assert_array_equal(frames, np.fromfile(path, "<f4").reshape(2, 480, 640))
+
+
+def test_video_luma_matches_the_extracted_frames(data):
+    frames = read_frames(data / "files/IR_BIRD_002.mp4", frames=range(150))
+    assert abs(frames.astype(np.int16) - read_frames(data / "clips/halm-bird002")).max() <= 1
+
+
+def test_long_video_seeks_exactly(data):
+    source = open_frames(data / "files/anti-uav-640x512.mp4")
+    assert (source.n_frames, source.frame_shape, source.fps) == (1500, (512, 640), 25)
+    wanted = {n: frame for n, frame in enumerate(source) if n in (260, 1499)}
+    for number, frame in wanted.items():
+        assert_array_equal(next(source.read(number)), frame)
+
+
+def test_a_mask_of_another_size_is_refused(data):
+    source = open_frames(data / "files/Misc_111.png")
+    mask = data / "files/Misc_111_pixels0.png"
+    refused(r"pixels0\.png: is for a frame of", read_masks, mask, source)
+
+
+def test_masks_give_their_authors_centroids(data):
+    labels = read_labels(data / "other/sirst-single/masks")
+    expected = read_labels(data / "other/sirst-single/truth.csv")
+    assert_allclose(labels.tolist(), expected.tolist(), atol=0.006)
+
+
+@pytest.mark.parametrize("number", [8, 11, 16, 17])
+def test_hui_files_give_the_clips_truth(data, number):
+    clip = data / f"clips/hui{number:02d}"
+    labels = read_labels(data / f"labels/hui-data{number}.txt", source=open_frames(clip))
+    assert_array_equal(positions(labels), positions(read_labels(clip / "truth.csv")))
+
+
+@pytest.mark.parametrize(("name", "count"), [("1", 399), ("2", 1198), ("16-second-version", 494)])
+def test_other_hui_files(data, name, count):
+    assert len(read_labels(data / f"labels/hui-data{name}.txt")) == count
+
+
+def test_xy_lines_counted_from_one(data):
+    source = open_frames(data / "clips/sky2")
+    labels = read_labels(data / "labels/sky2-xy-from-1.txt", one_based="pixels", source=source)
+    assert_allclose(positions(labels), positions(read_labels(data / "clips/sky2/truth.csv")))

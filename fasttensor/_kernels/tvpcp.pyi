@@ -1,0 +1,26 @@
+from numpy import ndarray
+
+def denoise(
+    noisy: ndarray, smooth: ndarray, duals: ndarray, weight: float, momentum: float
+) -> tuple[float, float]:
+    """Run one round of the fast dual projection. Return ‖change in `smooth`‖² and ‖`smooth`‖².
+
+    `duals` is shaped (4, height + 1, width), and is zero before the first round.
+    """
+
+def update(
+    data: ndarray,
+    background: ndarray,
+    target: ndarray,
+    inputs: ndarray,
+    outputs: ndarray,
+    multipliers: ndarray,
+    threshold: float,
+    noise_scale: float,
+    relaxation: float,
+) -> tuple[float, float]:
+    """Finish a pass. Return ‖D − B − T − N‖², and ‖N‖² of the next pass before it is scaled.
+
+    `inputs` and `outputs` are those of the low-rank and the total-variation step; `multipliers`
+    are those of the sparse and the data constraint, divided by the penalty.
+    """

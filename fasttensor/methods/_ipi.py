@@ -1,0 +1,139 @@
+"""IPI."""
+
+import math
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from .._validation import check_integer, check_number
+from ..tensor._patches import Size, check_patching, cut, paste, patch_grid
+from ..tensor._shrinkage import lowered_by, map_singular_values, momenta, singular_values, soft
+from ._admm import Ending
+from ._base import Decomposer, Parts
+from ._remainder import with_remainder
+
+_DECAY, _FLOOR = 0.9, 0.005
+_STALLED_PASSES, _STALLED_ENTRIES = 10, 20
+_NEGLIGIBLE = 1e-6
+
+
+class IPI(Decomposer):
+    """The infrared patch-image model: robust PCA of the patch matrix of single frames.
+
+    The matrix D has one patch in each column, scaled to 0..1. It is split by accelerated proximal
+    gradient to minimise μ (‖B‖∗ + λ ‖T‖₁) + ‖D − B − T‖² / 2 while μ falls. Each pixel takes the
+    median of the patches that cover it. The defaults are those of the authors' program.
+
+    Parameters
+    ----------
+    patch_size : int or (int, int), default=50
+    patch_step : int, (int, int) or None, default=10
+        None makes it the patch's size.
+    sparsity : float, default=1
+        λ √(longer side of the frame). Larger values keep fewer, stronger targets.
+    rank_share : float, default=0.3
+        The run ends when the rank of B exceeds this share of the most that it could be.
+    tol : float, default=1e-6
+        Bound on the relative length of a subgradient.
+    max_iter : int, default=1000
+    data_range, dtype, n_jobs
+        As in `TLNMTQR`. `dtype` is "float32" by default.
+
+    Attributes
+    ----------
+    data_range_ : (float, float)
+
+    Notes
+    -----
+    As in the authors' program, the run usually ends on `rank_share`, long before it converges, so
+    the result depends on the number of patches.
+
+    References
+    ----------
+    Gao, Meng, Yang, Wang, Zhou and Hauptmann, "Infrared patch-image model for small target
+    detection in a single image", IEEE TIP 22(12):4996-5009, 2013.
+    """
+
+    def __init__(
+        self,
+        *,
+        patch_size: Size = 50,
+        patch_step: Size | None = 10,
+        sparsity: float = 1.0,
+        rank_share: float = 0.3,
+        tol: float = 1e-6,
+        max_iter: int = 1000,
+        data_range: tuple[float, float] | None = None,
+        dtype: DTypeLike = "float32",
+        n_jobs: int | None = None,
+    ) -> None:
+        self.patch_size = patch_size
+        self.patch_step = patch_step
+        self.sparsity = sparsity
+        self.rank_share = rank_share
+        self.tol = tol
+        self.max_iter = max_iter
+        self.data_range = data_range
+        self.dtype = dtype
+        self.n_jobs = n_jobs
+
+    def _check_parameters(self) -> None:
+        check_patching(self.patch_size, self.patch_step)
+        for name in ("sparsity", "rank_share", "tol"):
+            check_number(name, getattr(self, name))
+        check_integer("max_iter", self.max_iter)
+
+    def _solve(self, window: np.ndarray) -> Parts:
+        frame = window[0]
+        origins, size = patch_grid(frame.shape, self.patch_size, self.patch_step)
+        _, steps = check_patching(self.patch_size, self.patch_step)
+        on_grid = (origins % steps == 0).all(axis=1)
+        parts, ending = self._split_patches(frame, origins[on_grid], size)
+        return with_remainder(window, parts[0], parts[1], ending)
+
+    def _split_patches(
+        self, frame: np.ndarray, origins: np.ndarray, size: tuple[int, int]
+    ) -> tuple[np.ndarray, Ending]:
+        """The background and the target image, stacked, from the patches at `origins`."""
+        data = cut(frame, origins, size).reshape(len(origins), -1)
+        low, span = data.min(), np.ptp(data) or 1
+        *parts, ending = self._split(
+            (data - low) / span, float(self.sparsity) / math.sqrt(max(frame.shape))
+        )
+        images = [paste(part.reshape(-1, *size), origins, frame.shape, "median") for part in parts]
+        return np.stack([images[0] * span + low, images[1] * span]), ending
+
+    def _split(
+        self, data: np.ndarray, sparse_weight: float
+    ) -> tuple[np.ndarray, np.ndarray, Ending]:
+        mu, least_mu = _first_and_least_mu(data)
+        background, target, ahead_background, ahead_target = np.zeros((4, *data.shape), data.dtype)
+        last_rank = last_count = stalled = 0
+        for n_iter, momentum in zip(range(1, self.max_iter + 1), momenta(), strict=False):
+            gradient = (ahead_background + ahead_target - data) / 2
+            last_background, last_target = background, target
+            background, rank = map_singular_values(ahead_background - gradient, lowered_by(mu / 2))
+            target = soft(ahead_target - gradient, sparse_weight * mu / 2)
+            count = int(np.count_nonzero(target))
+
+            change = np.linalg.norm((background - ahead_background) - (target - ahead_target))
+            length = math.hypot(np.linalg.norm(background), np.linalg.norm(target))
+            residual = float(change) / (math.sqrt(2) * max(1, length))
+            if rank == last_rank:
+                stalled += 1
+            else:
+                stalled, last_rank, last_count = 0, rank, count
+            is_stalled = stalled > _STALLED_PASSES and abs(count - last_count) < _STALLED_ENTRIES
+            if residual <= self.tol or is_stalled or rank > self.rank_share * min(data.shape):
+                return background, target, Ending(n_iter, residual, converged=True)
+            ahead_background = background + momentum * (background - last_background)
+            ahead_target = target + momentum * (target - last_target)
+            mu = max(_DECAY * mu, least_mu)
+        return background, target, Ending(self.max_iter, residual, converged=False)
+
+
+def _first_and_least_mu(data: np.ndarray) -> tuple[float, float]:
+    """From the second and fourth singular values, or from the last if the rank is lower."""
+    values = singular_values(data)
+    last = max(int(np.count_nonzero(values > _NEGLIGIBLE * values[0])) - 1, 0)
+    return float(values[min(1, last)]), _FLOOR * float(values[min(3, last)])

@@ -1,0 +1,170 @@
+"""MSLSTIPT."""
+
+import math
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from .._errors import InputError
+from .._validation import check_integer, check_number
+from ..tensor._patches import Size, check_patching, cut, paste, patch_grid
+from ._admm import Ending
+from ._base import WHITE, Decomposer, Parts
+from ._remainder import with_remainder
+from ._subspaces import learn_dictionary, represent, robust_pca
+
+
+class MSLSTIPT(Decomposer):
+    """Multiple subspace learning on a spatial-temporal tensor of whole frames, or of their tiles.
+
+    Tensor robust PCA of each window X gives a dictionary A. Then X is split by ADMM to minimise
+    Σ wᵢ σᵢ(Ẑ)ᵖ + λ ‖T‖₁ subject to X = A * Z + T, and the background is A * Z. The authors released
+    two programs: the defaults are those of the one for whole frames, and `patched` is the other.
+
+    Parameters
+    ----------
+    window_length : int, default=6
+        L, the number of frames solved together.
+    sparsity : float, default=1
+        λ √(longer side of X's matrices × their number). Larger values keep fewer targets.
+    dictionary_sparsity : float or None, default=None
+        The like factor of the robust PCA. By default 4 for whole frames and 1 for tiles.
+    rank_weight : float or None, default=None
+        Scale of the weights w, over √(pixels in a frame or tile). By default 5 for whole frames
+        and 1e-4 for tiles.
+    power : float, default=0.8
+        p, between 0 and 1.
+    patch_size : int, (int, int) or None, default=None
+        Cut the frames into disjoint tiles of this size, and work on a scale of 0..1.
+    tol : float, default=1e-4
+        Bound on every entry of the constraints' gaps and of the changes in a pass.
+    max_iter : int, default=200
+        `tol`, `max_iter` and the passes reported are those of the split, not of the robust PCA.
+    data_range, dtype, n_jobs
+        As in `TLNMTQR`. `dtype` is "float64" by default, and "float32" only rounds the input and
+        the results: the stop tests and the dictionary's rank lie below its rounding error.
+
+    Attributes
+    ----------
+    data_range_ : (float, float)
+
+    Notes
+    -----
+    As in the authors' programs, X is a column-major reshape that interleaves columns and frames,
+    and the last tiles are filled at the bottom with the last row of the first tiles. The target
+    part is dense, and needs a threshold.
+
+    References
+    ----------
+    Sun, Yang and An, "Infrared dim and small target detection via multiple subspace learning and
+    spatial-temporal patch-tensor model", IEEE TGRS 59(5):3737-3752, 2021.
+    """
+
+    def __init__(
+        self,
+        *,
+        window_length: int = 6,
+        sparsity: float = 1.0,
+        dictionary_sparsity: float | None = None,
+        rank_weight: float | None = None,
+        power: float = 0.8,
+        patch_size: Size | None = None,
+        tol: float = 1e-4,
+        max_iter: int = 200,
+        data_range: tuple[float, float] | None = None,
+        dtype: DTypeLike = "float64",
+        n_jobs: int | None = None,
+    ) -> None:
+        self.window_length = window_length
+        self.sparsity = sparsity
+        self.dictionary_sparsity = dictionary_sparsity
+        self.rank_weight = rank_weight
+        self.power = power
+        self.patch_size = patch_size
+        self.tol = tol
+        self.max_iter = max_iter
+        self.data_range = data_range
+        self.dtype = dtype
+        self.n_jobs = n_jobs
+
+    @classmethod
+    def patched(cls, **parameters: Any) -> Self:
+        """The authors' program for tiles, which are 100 pixels square unless given."""
+        return cls(**({"patch_size": 100} | parameters))
+
+    def _check_parameters(self) -> None:
+        for name in ("window_length", "max_iter"):
+            check_integer(name, getattr(self, name))
+        for name in ("sparsity", "tol"):
+            check_number(name, getattr(self, name))
+        for name in ("dictionary_sparsity", "rank_weight"):
+            check_number(name, getattr(self, name), strict=True, also=[None])
+        check_number("power", self.power, strict=True)
+        if self.power >= 1:
+            raise InputError(f"power is {self.power!r}; give a number between 0 and 1")
+        if self.patch_size is not None:
+            check_patching(self.patch_size, None)
+
+    def _window_length(self) -> int:
+        return self.window_length
+
+    def _solve(self, window: np.ndarray) -> Parts:
+        frames = window.astype(np.float64)
+        if self.patch_size is None:
+            return with_remainder(window, *self._split(frames))
+        tiling = Tiling(window.shape[1:], self.patch_size)
+        *parts, ending = self._split(tiling.cut(frames / WHITE))
+        background, target = (tiling.paste(part) * WHITE for part in parts)
+        return with_remainder(window, background, target, ending)
+
+    def _split(self, stack: np.ndarray) -> tuple[np.ndarray, np.ndarray, Ending]:
+        count, height, width = stack.shape
+        scale = 1 / math.sqrt(max(height, count) * width)
+        if self.patch_size is None:
+            pca_weight, rank_weight = (self.dictionary_sparsity or 4) * scale, self.rank_weight or 5
+        else:
+            pca_weight = (self.dictionary_sparsity or 1) / math.sqrt(max(height, width) * count)
+            rank_weight = self.rank_weight or 1e-4
+
+        tensor = interleave(stack)
+        low_rank, _ = robust_pca(tensor, pca_weight)
+        *parts, ending = represent(
+            tensor,
+            learn_dictionary(low_rank),
+            sparse_weight=self.sparsity * scale,
+            rank_weight=rank_weight * math.sqrt(height * width),
+            power=self.power,
+            tol=self.tol,
+            max_iter=self.max_iter,
+        )
+        background, target = map(interleave, parts)
+        return background, target, ending
+
+
+def interleave(stack: np.ndarray) -> np.ndarray:
+    """The authors' reshape of (count, height, width) to (width, height, count), and back."""
+    count, height, width = stack.shape
+    return np.ascontiguousarray(stack.mT.reshape(width, count, height).mT)
+
+
+class Tiling:
+    """Disjoint tiles, row by row and frame by frame, of frames padded to a whole number of them."""
+
+    def __init__(self, shape: tuple[int, ...], size: Size) -> None:
+        self._shape = height, width = shape
+        _, self._size = patch_grid(shape, size, None)
+        rows = np.arange(height + -height % self._size[0])
+        rows[height:] = self._size[0] - 1
+        columns = np.minimum(np.arange(width + -width % self._size[1]), width - 1)
+        self._padding, self._padded_shape = np.ix_(rows, columns), (len(rows), len(columns))
+        self._origins, _ = patch_grid(self._padded_shape, self._size, None)
+
+    def cut(self, frames: np.ndarray) -> np.ndarray:
+        padded = (frame[self._padding] for frame in frames)
+        return np.concatenate([cut(frame, self._origins, self._size) for frame in padded])
+
+    def paste(self, tiles: np.ndarray) -> np.ndarray:
+        by_frame = tiles.reshape(-1, len(self._origins), *self._size)
+        frames = [paste(part, self._origins, self._padded_shape, "overwrite") for part in by_frame]
+        return np.stack(frames)[:, : self._shape[0], : self._shape[1]]

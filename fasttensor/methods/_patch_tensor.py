@@ -1,0 +1,59 @@
+"""The patch tensor, corner prior and rank estimate that PSTNN and NTFRA share."""
+
+import numpy as np
+from scipy import ndimage
+
+from ..tensor._patches import Size, cut, paste, patch_grid
+from ..tensor._shrinkage import singular_values
+
+_IMAGE_SIGMA, _STRUCTURE_SIGMA = 2.0, 9.0
+_STRONG_SHARE = 0.1
+_TARGET_OFFSET = 0.01
+# Stands in for a prior of zero: no target passes its threshold, which still fits in a float32.
+_LEAST_PRIOR = 1e-20
+
+
+class PatchTensor:
+    """A frame's patches, shaped (count, height, width) and taken column by column.
+
+    The order matters, because the DFT runs across the patches.
+    """
+
+    def __init__(self, frame: np.ndarray, size: Size, step: Size | None) -> None:
+        origins, shape = patch_grid(frame.shape, size, step)
+        self._origins, self._frame_shape = origins[np.lexsort(origins.T)], frame.shape
+        self.data = cut(frame, self._origins, shape)
+        self.rank = count_strong_components(self.data)
+        prior = cut(corner_prior(frame), self._origins, shape)
+        self._weights = (self.rank / np.maximum(prior, _LEAST_PRIOR)).astype(frame.dtype)
+
+    def sparse_weights(self, target: np.ndarray) -> np.ndarray:
+        """Weights of the L1 norm, which are low on corners and where `target` is already bright."""
+        return self._weights / (target + _TARGET_OFFSET)
+
+    def merge(self, patches: np.ndarray) -> np.ndarray:
+        return paste(patches, self._origins, self._frame_shape, "overwrite")
+
+
+def corner_prior(frame: np.ndarray) -> np.ndarray:
+    """How much each pixel looks like a spot, from 0 to 1, by its structure tensor's eigenvalues."""
+
+    def blur(image: np.ndarray, sigma: float) -> np.ndarray:
+        return ndimage.gaussian_filter(image, sigma, mode="reflect", radius=1)
+
+    smooth = blur(frame.astype(np.float64), _IMAGE_SIGMA)
+    down, across = (
+        np.gradient(smooth, axis=axis) if length > 1 else np.zeros_like(smooth)
+        for axis, length in enumerate(smooth.shape)
+    )
+    a, b, c = (blur(product, _STRUCTURE_SIGMA) for product in (across**2, across * down, down**2))
+    trace, spread = a + c, np.hypot(a - c, 2 * b)
+    larger, smaller = (trace + spread) / 2, (trace - spread) / 2
+    prior = np.divide(larger**2 * smaller, trace, out=np.zeros_like(trace), where=trace > 0)
+    return (prior - prior.min()) / (np.ptp(prior) or 1.0)
+
+
+def count_strong_components(patches: np.ndarray) -> int:
+    """The authors' rank estimate. Their column-major reshape scrambles the pixels, and is kept."""
+    values = singular_values(patches.mT.reshape(-1, len(patches)))
+    return int(np.count_nonzero(values >= _STRONG_SHARE * values[0]))

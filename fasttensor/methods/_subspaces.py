@@ -1,0 +1,161 @@
+"""The three stages of MSLSTIPT, on float64 tensors with the DFT along the first axis.
+
+Multipliers are stored divided by the penalty, and rescaled when it grows.
+"""
+
+import numpy as np
+
+from ..tensor._fft import from_half_spectrum, half_spectrum, real_plan
+from ..tensor._shrinkage import ValueMap, adjoint, lowered_by, map_singular_values
+from ..tensor._slices import is_real_slice
+from ._admm import Ending
+
+_FIRST_PENALTY = 1e-4
+_PCA_GROWTH, _PCA_MAX_PENALTY, _PCA_TOL, _PCA_MAX_ITER = 1.2, 1e10, 1e-8, 800
+_GROWTH, _MAX_PENALTY = 1.1, 1e8
+_WIDE_GAP, _OUTSTANDING_GAP = 50, 20
+
+
+def _peak(values: np.ndarray) -> float:
+    return float(max(values.max(), -values.min()))
+
+
+class _SparsePart:
+    """The sparse part E of X = fit + E, and the multiplier of that constraint."""
+
+    def __init__(self, tensor: np.ndarray) -> None:
+        self._tensor = tensor
+        self.values, self._last, self.multiplier = np.zeros((3, *tensor.shape))
+
+    def shrink(self, fit: np.ndarray, threshold: float) -> None:
+        self.values, self._last = self._last, self.values
+        np.subtract(self._tensor, fit, out=self.values)
+        self.values += self.multiplier
+        self.values -= np.clip(self.values, -threshold, threshold)
+
+    def wanted_fit(self, out: np.ndarray) -> None:
+        np.subtract(self._tensor, self.values, out=out)
+        out += self.multiplier
+
+    def update(self, fit: np.ndarray, carry: float) -> float:
+        """Move the multiplier. Return the largest entry of the gap and of the last change in E."""
+        gap = self._tensor - fit
+        gap -= self.values
+        self.multiplier += gap
+        self.multiplier *= carry
+        return max(_peak(gap), _peak(self.values - self._last))
+
+
+def robust_pca(tensor: np.ndarray, sparse_weight: float) -> tuple[np.ndarray, int]:
+    """The low-rank part under tensor robust PCA, and the number of passes that it took."""
+    plan = real_plan(tensor.shape, tensor.dtype, (0,))
+    sparse, low_rank, penalty = _SparsePart(tensor), np.zeros_like(tensor), _FIRST_PENALTY
+    for n_iter in range(1, _PCA_MAX_ITER + 1):
+        sparse.wanted_fit(out=plan.signal)
+        plan.forward()
+        plan.spectrum[...], _ = map_singular_values(plan.spectrum, lowered_by(1 / penalty))
+        plan.backward()
+        last, low_rank = low_rank, plan.result / len(tensor)
+        sparse.shrink(low_rank, sparse_weight / penalty)
+        last_penalty, penalty = penalty, min(_PCA_GROWTH * penalty, _PCA_MAX_PENALTY)
+        residual = sparse.update(low_rank, last_penalty / penalty)
+        if residual < _PCA_TOL and _peak(low_rank - last) < _PCA_TOL:
+            return low_rank, n_iter
+    return low_rank, _PCA_MAX_ITER
+
+
+def learn_dictionary(low_rank: np.ndarray) -> np.ndarray:
+    """Fourier slices of the dictionary: each slice's leading left singular vectors, times σ."""
+    atoms = []
+    for index, matrix in enumerate(half_spectrum(low_rank)):
+        is_real = is_real_slice(index, len(low_rank))
+        left, values, _ = np.linalg.svd(matrix.real if is_real else matrix, full_matrices=False)
+        rank = rank_at_gap(values[values > max(matrix.shape) * np.spacing(values[0])])
+        atoms.append(left[:, :rank] * values[:rank])
+    width = max(1, *(matrix.shape[1] for matrix in atoms))
+    return np.array([np.pad(a, ((0, 0), (0, width - a.shape[1]))) for a in atoms], np.complex128)
+
+
+def rank_at_gap(values: np.ndarray) -> int:
+    """How many of these descending, positive values come before a wide or outstanding gap.
+
+    The gap before the last value is never looked at.
+    """
+    gaps = values[:-2] / values[1:-1]
+    if not gaps.size:
+        return len(values)
+    ranks = [len(values), *(np.flatnonzero(gaps > _WIDE_GAP) + 1)]
+    if len(gaps) * gaps.max() > _OUTSTANDING_GAP * (gaps.sum() - gaps.max()):
+        ranks.append(gaps.argmax() + 1)
+    return int(min(ranks))
+
+
+def weighted_schatten(weight: float, power: float) -> ValueMap:
+    """Generalised soft thresholding, with weights that are renewed from its own result."""
+
+    def shrink(values: np.ndarray) -> np.ndarray:
+        shrunk = values
+        for _ in range(3):
+            weights = weight / (shrunk ** (1 / power) + np.finfo(np.float64).eps)
+            least = (2 * weights * (1 - power)) ** (1 / (2 - power))
+            kept = values > least + power * weights * least ** (power - 1)
+            start = root = values[kept]
+            for _ in range(2):
+                root = start - power * weights[kept] * root ** (power - 1)
+            shrunk = np.zeros_like(values)
+            shrunk[kept] = root
+        return shrunk
+
+    return shrink
+
+
+def represent(
+    tensor: np.ndarray,
+    dictionary: np.ndarray,
+    *,
+    sparse_weight: float,
+    rank_weight: float,
+    power: float,
+    tol: float,
+    max_iter: int,
+) -> tuple[np.ndarray, np.ndarray, Ending]:
+    """Split `tensor` into A * Z and a sparse part, given the Fourier slices of A.
+
+    Z, its unconstrained copy J and their multiplier never leave the Fourier domain, except for the
+    part of the stop test that is reached last.
+    """
+    length, plan = len(tensor), real_plan(tensor.shape, tensor.dtype, (0,))
+    # A's columns are orthogonal, so AᴴA + I is diagonal.
+    gains = 1 / (1 + np.linalg.norm(dictionary, axis=1)[..., None] ** 2)
+    analysis, synthesis = np.ascontiguousarray(adjoint(dictionary)), dictionary / length
+    low_rank, free, multiplier = np.zeros((3, *gains.shape[:2], tensor.shape[2]), np.complex128)
+    sparse, fit, penalty = _SparsePart(tensor), np.zeros_like(tensor), _FIRST_PENALTY
+
+    for n_iter in range(1, max_iter + 1):  # noqa: B007  (the count is reported)
+        last_low_rank, last_free = low_rank, free
+        shrink = weighted_schatten(rank_weight / penalty, power)
+        low_rank, _ = map_singular_values(free - multiplier, shrink)
+        sparse.shrink(fit, sparse_weight / penalty)
+        sparse.wanted_fit(out=plan.signal)
+        plan.forward()
+        free = analysis @ plan.spectrum
+        free += low_rank
+        free += multiplier
+        free *= gains
+        np.matmul(synthesis, free, out=plan.spectrum)
+        plan.backward()
+        fit = plan.result
+
+        last_penalty, penalty = penalty, min(_GROWTH * penalty, _MAX_PENALTY)
+        gap = low_rank - free
+        multiplier += gap
+        multiplier *= last_penalty / penalty
+        residual = sparse.update(fit, last_penalty / penalty)
+        if residual < tol:
+            fit = fit.copy()  # the transforms below may use the same plan
+            changes = gap, low_rank - last_low_rank, free - last_free
+            residual = max(residual, *(_peak(from_half_spectrum(c, length)) for c in changes))
+            if residual < tol:
+                break
+    background = from_half_spectrum(dictionary @ low_rank, length)
+    return background, sparse.values, Ending(n_iter, residual, converged=residual < tol)

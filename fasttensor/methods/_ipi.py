@@ -7,7 +7,14 @@ from numpy.typing import DTypeLike
 
 from .._validation import check_integer, check_number
 from ..tensor._patches import Size, check_patching, cut, paste, patch_grid
-from ..tensor._shrinkage import lowered_by, map_singular_values, momenta, singular_values, soft
+from ..tensor._shrinkage import (
+    lowered_by,
+    map_singular_values,
+    momenta,
+    singular_values,
+    soft,
+    truncated_svd,
+)
 from ._admm import Ending
 from ._base import Decomposer, Parts
 from ._remainder import with_remainder
@@ -46,7 +53,9 @@ class IPI(Decomposer):
     Notes
     -----
     As in the authors' program, the run usually ends on `rank_share`, long before it converges, so
-    the result depends on the number of patches.
+    the result depends on the number of patches. That program leaves out a strip at the right and
+    the bottom where no further patch fits. Here patches flush with the border fill that strip
+    alone. They follow the passes of the others and have no effect on them.
 
     References
     ----------
@@ -88,48 +97,69 @@ class IPI(Decomposer):
         origins, size = patch_grid(frame.shape, self.patch_size, self.patch_step)
         _, steps = check_patching(self.patch_size, self.patch_step)
         on_grid = (origins % steps == 0).all(axis=1)
-        parts, ending = self._split_patches(frame, origins[on_grid], size)
-        return with_remainder(window, parts[0], parts[1], ending)
+        height, width = origins[on_grid].max(axis=0) + size
+        if not np.ptp(frame[:height, :width]):  # nothing there for the border to follow
+            on_grid[:], (height, width) = True, frame.shape
+        low, span = frame[:height, :width].min(), np.ptp(frame[:height, :width])
+        origins, n_own = np.concatenate([origins[on_grid], origins[~on_grid]]), int(on_grid.sum())
 
-    def _split_patches(
-        self, frame: np.ndarray, origins: np.ndarray, size: tuple[int, int]
-    ) -> tuple[np.ndarray, Ending]:
-        """The background and the target image, stacked, from the patches at `origins`."""
-        data = cut(frame, origins, size).reshape(len(origins), -1)
-        low, span = data.min(), np.ptp(data) or 1
-        *parts, ending = self._split(
-            (data - low) / span, float(self.sparsity) / math.sqrt(max(frame.shape))
-        )
-        images = [paste(part.reshape(-1, *size), origins, frame.shape, "median") for part in parts]
-        return np.stack([images[0] * span + low, images[1] * span]), ending
+        def merge(rows: np.ndarray) -> np.ndarray:
+            patches = rows.reshape(-1, *size)
+            image = paste(patches[n_own:], origins[n_own:], frame.shape, "median")
+            image[:height, :width] = paste(
+                patches[:n_own], origins[:n_own], (height, width), "median"
+            )
+            return image * span
+
+        data = cut((frame - low) / span, origins, size).reshape(len(origins), -1)
+        sparse_weight = float(self.sparsity) / math.sqrt(max(frame.shape))
+        background, target, ending = self._split(data, n_own, sparse_weight)
+        return with_remainder(window, merge(background) + low, merge(target), ending)
 
     def _split(
-        self, data: np.ndarray, sparse_weight: float
+        self, data: np.ndarray, n_own: int, sparse_weight: float
     ) -> tuple[np.ndarray, np.ndarray, Ending]:
-        mu, least_mu = _first_and_least_mu(data)
+        """Split one patch a row. Only the first `n_own` steer the run; the rest are the border."""
+        own = slice(n_own)
+        mu, least_mu = _first_and_least_mu(data[own])
+        max_rank = self.rank_share * min(data[own].shape)
         background, target, ahead_background, ahead_target = np.zeros((4, *data.shape), data.dtype)
         last_rank = last_count = stalled = 0
         for n_iter, momentum in zip(range(1, self.max_iter + 1), momenta(), strict=False):
             gradient = (ahead_background + ahead_target - data) / 2
             last_background, last_target = background, target
-            background, rank = map_singular_values(ahead_background - gradient, lowered_by(mu / 2))
+            background, rank = _shrink_rank(ahead_background - gradient, n_own, mu / 2)
             target = soft(ahead_target - gradient, sparse_weight * mu / 2)
-            count = int(np.count_nonzero(target))
+            count = int(np.count_nonzero(target[own]))
 
-            change = np.linalg.norm((background - ahead_background) - (target - ahead_target))
-            length = math.hypot(np.linalg.norm(background), np.linalg.norm(target))
-            residual = float(change) / (math.sqrt(2) * max(1, length))
+            change = (background - ahead_background) - (target - ahead_target)
+            length = math.hypot(np.linalg.norm(background[own]), np.linalg.norm(target[own]))
+            residual = float(np.linalg.norm(change[own])) / (math.sqrt(2) * max(1, length))
             if rank == last_rank:
                 stalled += 1
             else:
                 stalled, last_rank, last_count = 0, rank, count
             is_stalled = stalled > _STALLED_PASSES and abs(count - last_count) < _STALLED_ENTRIES
-            if residual <= self.tol or is_stalled or rank > self.rank_share * min(data.shape):
+            if residual <= self.tol or is_stalled or rank > max_rank:
                 return background, target, Ending(n_iter, residual, converged=True)
             ahead_background = background + momentum * (background - last_background)
             ahead_target = target + momentum * (target - last_target)
             mu = max(_DECAY * mu, least_mu)
         return background, target, Ending(self.max_iter, residual, converged=False)
+
+
+def _shrink_rank(rows: np.ndarray, n_own: int, threshold: float) -> tuple[np.ndarray, int]:
+    """Threshold the singular values of the first rows, in place, and return their rank too.
+
+    The other rows are thresholded together with the leading components of the first, which stand
+    for them at little cost. A mere projection on those would leave twice the clutter.
+    """
+    left, values, right = truncated_svd(rows[:n_own], threshold)
+    np.matmul(left * (values - threshold), right, out=rows[:n_own])
+    if n_own < len(rows):
+        together = np.concatenate([values[:, None] * right, rows[n_own:]])
+        rows[n_own:] = map_singular_values(together, lowered_by(threshold))[len(values) :]
+    return rows, len(values)
 
 
 def _first_and_least_mu(data: np.ndarray) -> tuple[float, float]:

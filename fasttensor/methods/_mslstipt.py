@@ -91,7 +91,8 @@ class MSLSTIPT(Decomposer):
     @classmethod
     def patched(cls, **parameters: Any) -> Self:
         """The authors' program for tiles, which are 100 pixels square unless given."""
-        return cls(**({"patch_size": 100} | parameters))
+        parameters.setdefault("patch_size", 100)
+        return cls(**parameters)
 
     def _check_parameters(self) -> None:
         for name in ("window_length", "max_iter"):
@@ -138,14 +139,19 @@ class MSLSTIPT(Decomposer):
             tol=self.tol,
             max_iter=self.max_iter,
         )
-        background, target = map(interleave, parts)
+        background, target = (deinterleave(part) for part in parts)
         return background, target, ending
 
 
 def interleave(stack: np.ndarray) -> np.ndarray:
-    """The authors' reshape of (count, height, width) to (width, height, count), and back."""
+    """The authors' column-major reshape of (count, height, width) to (height, count, width)."""
     count, height, width = stack.shape
-    return np.ascontiguousarray(stack.mT.reshape(width, count, height).mT)
+    return np.ascontiguousarray(stack.transpose(1, 2, 0).reshape((height, count, width), order="F"))
+
+
+def deinterleave(tensor: np.ndarray) -> np.ndarray:
+    height, count, width = tensor.shape
+    return tensor.reshape((height, width, count), order="F").transpose(2, 0, 1)
 
 
 class Tiling:

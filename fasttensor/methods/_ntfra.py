@@ -45,7 +45,7 @@ class NTFRA(Decomposer):
     max_iter : int, default=20
         The method normally ends at this limit, so only one below 20 counts as not converging.
     data_range, dtype, n_jobs
-        As in `TLNMTQR`. `dtype` is "float32" by default.
+        As in `TLNMTQR`. `dtype` is "float64" by default, because the method amplifies rounding.
 
     Attributes
     ----------
@@ -55,8 +55,12 @@ class NTFRA(Decomposer):
     -----
     The authors' program departs from the ADMM of this model, and is followed: the low-rank
     multipliers move by B minus a gradient, the total-variation solve has forward differences for
-    their adjoints and leaves one axis out, `rho` is also that solve's penalty, and along an axis of
-    odd length the last Fourier slice is divided by four.
+    their adjoints and leaves one axis out, `rho` is also that solve's penalty, and with an odd
+    number of patches the last Fourier slice across them is divided by four.
+
+    The total-variation variables double in every pass, and cancel out of B. The authors' program
+    also divides along an odd side of a patch, which spoils that and diverges; this one does not.
+    A long run ends when their rounding error reaches a grey level.
 
     References
     ----------
@@ -76,7 +80,7 @@ class NTFRA(Decomposer):
         tol: float = 1e-4,
         max_iter: int = _PUBLISHED_PASSES,
         data_range: tuple[float, float] | None = None,
-        dtype: DTypeLike = "float32",
+        dtype: DTypeLike = "float64",
         n_jobs: int | None = None,
     ) -> None:
         self.patch_size = patch_size
@@ -129,6 +133,8 @@ class NTFRA(Decomposer):
                 return background, target, Ending(n_iter, residual, converged=True)
 
             gradients = variation.step(background, penalty / rho)
+            if max(np.abs(part).max() for part in gradients) * np.finfo(data.dtype).eps > 1:
+                return background, target, Ending(n_iter, residual, converged=True)
             multiplier += penalty * (data - background - target)
             for mu, pull, gradient in zip(rank_penalties, rank_multipliers, gradients, strict=True):
                 pull += mu * (background - gradient)
@@ -145,7 +151,7 @@ def shrink_fibers(tensor: np.ndarray, axis: int, weight: float) -> np.ndarray:
     def shrink(values: np.ndarray) -> np.ndarray:
         discriminant = (values + _EPSILON) ** 2 - 4 * weight
         roots = (values - _EPSILON + np.sqrt(np.maximum(discriminant, 0))) / 2
-        if length % 2 and length > 1:
+        if axis == 0 and length % 2 and length > 1:
             roots[-1] /= 4  # the authors' program leaves this slice's mirror image empty
         return np.where(discriminant > 0, roots, 0)
 

@@ -7,6 +7,7 @@ from numpy.typing import DTypeLike
 from scipy import linalg
 
 from .._validation import check_integer, check_number
+from ..tensor._shrinkage import thin_svd
 from ..tensor._slices import FourierSlices
 from ._admm import Settings, solver_for
 from ._base import Decomposer, Parts
@@ -147,16 +148,9 @@ class LaplaceShrinkage:
 
     def __call__(self, threshold: float) -> None:
         for matrix, last in zip(self._matrices, self._last, strict=True):
-            left, values, right = _svd(matrix)
+            left, values, right = thin_svd(matrix)
             weights = np.exp(-last / self._epsilon) / self._epsilon
             # The weights rise as the values fall, so the result is still in descending order.
             last[:] = np.maximum(values - threshold * weights, 0)
             left *= last.astype(values.dtype)
             np.matmul(left, right, out=matrix)
-
-
-def _svd(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    try:
-        return linalg.svd(matrix, full_matrices=False, check_finite=False)
-    except linalg.LinAlgError:  # divide and conquer fails on a rare matrix
-        return linalg.svd(matrix, full_matrices=False, check_finite=False, lapack_driver="gesvd")

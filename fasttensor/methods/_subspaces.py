@@ -1,11 +1,12 @@
-"""The three stages of MSLSTIPT, on float64 tensors with the DFT along the first axis.
+"""The three stages of MSLSTIPT, on float64 tensors.
 
+The DFT runs along the last axis, which is long: there the FFT is several times faster.
 Multipliers are stored divided by the penalty, and rescaled when it grows.
 """
 
 import numpy as np
 
-from ..tensor._fft import from_half_spectrum, half_spectrum, real_plan
+from ..tensor._fft import real_plan
 from ..tensor._shrinkage import ValueMap, adjoint, lowered_by, map_singular_values
 from ..tensor._slices import is_real_slice
 from ._admm import Ending
@@ -18,6 +19,21 @@ _WIDE_GAP, _OUTSTANDING_GAP = 50, 20
 
 def _peak(values: np.ndarray) -> float:
     return float(max(values.max(), -values.min()))
+
+
+def _to_slices(tensor: np.ndarray) -> np.ndarray:
+    """The half spectrum of an (m, n, L) tensor, as a stack of matrices."""
+    plan = real_plan(tensor.shape, tensor.dtype, (2,))
+    plan.signal[...] = tensor
+    plan.forward()
+    return np.moveaxis(plan.spectrum, 2, 0).copy()
+
+
+def _from_slices(slices: np.ndarray, length: int) -> np.ndarray:
+    plan = real_plan((*slices.shape[1:], length), slices.real.dtype, (2,))
+    plan.spectrum[...] = np.moveaxis(slices, 0, 2)
+    plan.backward()
+    return plan.result * (1 / length)
 
 
 class _SparsePart:
@@ -33,9 +49,10 @@ class _SparsePart:
         self.values += self.multiplier
         self.values -= np.clip(self.values, -threshold, threshold)
 
-    def wanted_fit(self, out: np.ndarray) -> None:
-        np.subtract(self._tensor, self.values, out=out)
-        out += self.multiplier
+    def wanted_fit(self) -> np.ndarray:
+        wanted = self._tensor - self.values
+        wanted += self.multiplier
+        return wanted
 
     def update(self, fit: np.ndarray, carry: float) -> float:
         """Move the multiplier. Return the largest entry of the gap and of the last change in E."""
@@ -48,14 +65,10 @@ class _SparsePart:
 
 def robust_pca(tensor: np.ndarray, sparse_weight: float) -> tuple[np.ndarray, int]:
     """The low-rank part under tensor robust PCA, and the number of passes that it took."""
-    plan = real_plan(tensor.shape, tensor.dtype, (0,))
     sparse, low_rank, penalty = _SparsePart(tensor), np.zeros_like(tensor), _FIRST_PENALTY
     for n_iter in range(1, _PCA_MAX_ITER + 1):
-        sparse.wanted_fit(out=plan.signal)
-        plan.forward()
-        plan.spectrum[...], _ = map_singular_values(plan.spectrum, lowered_by(1 / penalty))
-        plan.backward()
-        last, low_rank = low_rank, plan.result / len(tensor)
+        slices = map_singular_values(_to_slices(sparse.wanted_fit()), lowered_by(1 / penalty))
+        last, low_rank = low_rank, _from_slices(slices, tensor.shape[2])
         sparse.shrink(low_rank, sparse_weight / penalty)
         last_penalty, penalty = penalty, min(_PCA_GROWTH * penalty, _PCA_MAX_PENALTY)
         residual = sparse.update(low_rank, last_penalty / penalty)
@@ -67,8 +80,8 @@ def robust_pca(tensor: np.ndarray, sparse_weight: float) -> tuple[np.ndarray, in
 def learn_dictionary(low_rank: np.ndarray) -> np.ndarray:
     """Fourier slices of the dictionary: each slice's leading left singular vectors, times σ."""
     atoms = []
-    for index, matrix in enumerate(half_spectrum(low_rank)):
-        is_real = is_real_slice(index, len(low_rank))
+    for index, matrix in enumerate(_to_slices(low_rank)):
+        is_real = is_real_slice(index, low_rank.shape[2])
         left, values, _ = np.linalg.svd(matrix.real if is_real else matrix, full_matrices=False)
         rank = rank_at_gap(values[values > max(matrix.shape) * np.spacing(values[0])])
         atoms.append(left[:, :rank] * values[:rank])
@@ -124,27 +137,23 @@ def represent(
     Z, its unconstrained copy J and their multiplier never leave the Fourier domain, except for the
     part of the stop test that is reached last.
     """
-    length, plan = len(tensor), real_plan(tensor.shape, tensor.dtype, (0,))
+    _, columns, length = tensor.shape
     # A's columns are orthogonal, so AᴴA + I is diagonal.
     gains = 1 / (1 + np.linalg.norm(dictionary, axis=1)[..., None] ** 2)
-    analysis, synthesis = np.ascontiguousarray(adjoint(dictionary)), dictionary / length
-    low_rank, free, multiplier = np.zeros((3, *gains.shape[:2], tensor.shape[2]), np.complex128)
+    analysis = np.ascontiguousarray(adjoint(dictionary))
+    low_rank, free, multiplier = np.zeros((3, *gains.shape[:2], columns), np.complex128)
     sparse, fit, penalty = _SparsePart(tensor), np.zeros_like(tensor), _FIRST_PENALTY
 
     for n_iter in range(1, max_iter + 1):  # noqa: B007  (the count is reported)
         last_low_rank, last_free = low_rank, free
         shrink = weighted_schatten(rank_weight / penalty, power)
-        low_rank, _ = map_singular_values(free - multiplier, shrink)
+        low_rank = map_singular_values(free - multiplier, shrink)
         sparse.shrink(fit, sparse_weight / penalty)
-        sparse.wanted_fit(out=plan.signal)
-        plan.forward()
-        free = analysis @ plan.spectrum
+        free = analysis @ _to_slices(sparse.wanted_fit())
         free += low_rank
         free += multiplier
         free *= gains
-        np.matmul(synthesis, free, out=plan.spectrum)
-        plan.backward()
-        fit = plan.result
+        fit = _from_slices(dictionary @ free, length)
 
         last_penalty, penalty = penalty, min(_GROWTH * penalty, _MAX_PENALTY)
         gap = low_rank - free
@@ -152,10 +161,9 @@ def represent(
         multiplier *= last_penalty / penalty
         residual = sparse.update(fit, last_penalty / penalty)
         if residual < tol:
-            fit = fit.copy()  # the transforms below may use the same plan
             changes = gap, low_rank - last_low_rank, free - last_free
-            residual = max(residual, *(_peak(from_half_spectrum(c, length)) for c in changes))
+            residual = max(residual, *(_peak(_from_slices(c, length)) for c in changes))
             if residual < tol:
                 break
-    background = from_half_spectrum(dictionary @ low_rank, length)
+    background = _from_slices(dictionary @ low_rank, length)
     return background, sparse.values, Ending(n_iter, residual, converged=residual < tol)

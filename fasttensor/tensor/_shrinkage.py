@@ -4,7 +4,9 @@ import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
+from scipy import linalg
 
+from .._kernels import svd
 from ._fft import from_half_spectrum, half_spectrum
 
 # Takes singular values, descending along the last axis, to their replacements.
@@ -34,11 +36,25 @@ def adjoint(matrices: np.ndarray) -> np.ndarray:
     return (matrices.conj() if np.iscomplexobj(matrices) else matrices).mT
 
 
+def thin_svd(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """LAPACK's SVD, in the matrix's own precision and without holding the GIL."""
+    (height, width), size = matrix.shape, min(matrix.shape)
+    left, right = np.empty((height, size), matrix.dtype), np.empty((size, width), matrix.dtype)
+    values = np.empty(size, matrix.real.dtype)
+    if svd.svd(matrix.copy(), left, values.view(np.uint8), right):
+        return left, values, right
+    # Divide and conquer fails on a rare matrix.
+    return linalg.svd(matrix, full_matrices=False, check_finite=False, lapack_driver="gesvd")
+
+
+def _is_wide(matrices: np.ndarray) -> bool:
+    return matrices.shape[-2] <= matrices.shape[-1]
+
+
 def _gram(matrices: np.ndarray) -> np.ndarray:
     """The smaller Gram matrix, in double precision: single would lose all the faint structure."""
     double = matrices.astype(np.result_type(matrices, np.float64), copy=False)
-    is_wide = double.shape[-2] <= double.shape[-1]
-    return double @ adjoint(double) if is_wide else adjoint(double) @ double
+    return double @ adjoint(double) if _is_wide(double) else adjoint(double) @ double
 
 
 def _roots(eigenvalues: np.ndarray) -> np.ndarray:
@@ -52,16 +68,14 @@ def singular_values(matrices: np.ndarray) -> np.ndarray:
     return _roots(np.linalg.eigvalsh(_gram(matrices)))
 
 
-def map_singular_values(
-    matrices: np.ndarray, function: ValueMap, out: np.ndarray | None = None
-) -> tuple[np.ndarray, int]:
-    """Replace the singular values of a matrix, or of each in a stack, by `function` of them.
+def _kept_components(
+    matrices: np.ndarray, function: ValueMap
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The shorter side's singular vectors, σ and `function`(σ), as far as any of that is not zero.
 
-    Returns the result and its greatest rank. Only the shorter side's singular vectors are needed,
-    and they come from the Gram matrix at a fraction of the cost of an SVD. A matrix that is to
-    keep a value too small for that gets an SVD after all.
+    They come from the Gram matrix, at a fraction of the cost of an SVD. A matrix that is to keep a
+    value too small for that gets an SVD after all.
     """
-    is_wide = matrices.shape[-2] <= matrices.shape[-1]
     eigenvalues, vectors = np.linalg.eigh(_gram(matrices))
     values, vectors = _roots(eigenvalues), vectors[..., ::-1]
     mapped = function(values)
@@ -69,19 +83,38 @@ def map_singular_values(
     if doubtful.any():
         chosen = matrices[doubtful].astype(vectors.dtype, copy=False)
         left, values[doubtful], right = np.linalg.svd(chosen, full_matrices=False)
-        vectors[doubtful] = left if is_wide else adjoint(right)
+        vectors[doubtful] = left if _is_wide(matrices) else adjoint(right)
         mapped = function(values)
+    is_kept = mapped.reshape(-1, mapped.shape[-1]).any(axis=0)
+    rank = np.flatnonzero(is_kept).max(initial=-1) + 1
+    return vectors[..., :rank], values[..., :rank], mapped[..., :rank]
 
+
+def map_singular_values(
+    matrices: np.ndarray, function: ValueMap, out: np.ndarray | None = None
+) -> np.ndarray:
+    """Replace the singular values of a matrix, or of each in a stack, by `function` of them."""
+    vectors, values, mapped = _kept_components(matrices, function)
     gains = np.divide(mapped, values, out=np.zeros(values.shape), where=values > 0)
-    size = gains.shape[-1]
-    rank = int(np.flatnonzero(gains.reshape(-1, size).any(axis=0)).max(initial=-1)) + 1
-    scaled = (vectors[..., :rank] * gains[..., None, :rank]).astype(matrices.dtype, order="C")
-    back = adjoint(vectors[..., :rank]).astype(matrices.dtype, order="C")
+    scaled = (vectors * gains[..., None, :]).astype(matrices.dtype, order="C")
+    back = adjoint(vectors).astype(matrices.dtype, order="C")
+    size, rank = vectors.shape[-2:]
     if 2 * rank < size:
-        factors = (scaled, back @ matrices) if is_wide else (matrices @ scaled, back)
+        factors = (scaled, back @ matrices) if _is_wide(matrices) else (matrices @ scaled, back)
     else:
-        factors = (scaled @ back, matrices) if is_wide else (matrices, scaled @ back)
-    return np.matmul(*factors, out=out), rank
+        factors = (scaled @ back, matrices) if _is_wide(matrices) else (matrices, scaled @ back)
+    return np.matmul(*factors, out=out)
+
+
+def truncated_svd(
+    matrix: np.ndarray, threshold: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """U, σ and Vᵀ of a real matrix, for the singular values above `threshold`."""
+    kept = _kept_components(matrix, lowered_by(threshold))
+    vectors, values, _ = (part.astype(matrix.dtype, order="C") for part in kept)
+    if _is_wide(matrix):
+        return vectors, values, (vectors / values).T @ matrix
+    return matrix @ (vectors / values), values, vectors.T
 
 
 def lowered_by(threshold: float) -> ValueMap:
@@ -91,5 +124,4 @@ def lowered_by(threshold: float) -> ValueMap:
 
 def map_tensor_singular_values(tensor: np.ndarray, function: ValueMap) -> np.ndarray:
     """Apply `function` to the singular values of a real (L, m, n) tensor's slices 0..L//2."""
-    spectrum, _ = map_singular_values(half_spectrum(tensor), function)
-    return from_half_spectrum(spectrum, len(tensor))
+    return from_half_spectrum(map_singular_values(half_spectrum(tensor), function), len(tensor))

@@ -33,6 +33,7 @@
 
 #define LESSER(a, b) ((a) < (b) ? (a) : (b))
 #define GREATER(a, b) ((a) > (b) ? (a) : (b))
+#define CLAMP(value, low, high) GREATER(LESSER(value, high), low)
 
 typedef ptrdiff_t index_t;
 

@@ -100,14 +100,14 @@ class Decomposer(FrameTransformer):
         if not is_dask_array(X):
             return self.decompose(X).target
         check_is_fitted(self)
-        frames, length = check_dask_frames(X), self._window_length()
+        frames = check_dask_frames(X)
+        return map_chunks(frames, self._transform_chunk, self._needs, self.dtype).reshape(X.shape)
 
-        def needs(start: int, stop: int) -> tuple[int, int]:
-            # Whole windows, and one more before them for the clip's leftover frames to borrow from.
-            first = min(start // length, max(len(frames) // length - 1, 0)) * length
-            return first, min(-(-stop // length) * length, len(frames))
-
-        return map_chunks(frames, self._transform_chunk, needs, self.dtype).reshape(X.shape)
+    def _needs(self, start: int, stop: int) -> tuple[int, int]:
+        """Whole windows, from one before `stop`'s: a clip's leftover frames borrow from it."""
+        length = self._window_length()
+        first = min(start // length, max(stop // length - 1, 0))
+        return first * length, -(-stop // length) * length
 
     def _transform_chunk(self, frames: np.ndarray, first: int, start: int, stop: int) -> np.ndarray:
         return self.transform(check_frames(frames, first_frame=first))[start - first : stop - first]

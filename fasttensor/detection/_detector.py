@@ -1,0 +1,243 @@
+"""The default detector as a scikit-learn estimator."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import chain, islice
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from sklearn.utils.validation import check_is_fitted
+
+from .._errors import InputError
+from .._execution import count_threads
+from .._lazy import check_dask_frames, is_dask_array, map_chunks
+from .._matching import f1_score
+from .._validation import check_choice, check_frames, check_integer, check_number
+from ..methods._base import FrameTransformer
+from ._calibration import OPENING, Calibration, calibrate
+from ._default import DefaultPipeline
+
+
+class Separation(NamedTuple):
+    """A clip's background, and what is left when that is taken away, in the caller's units."""
+
+    background: np.ndarray
+    target: np.ndarray
+
+
+class TargetDetector(FrameTransformer):
+    """Find small, dim targets in infrared video, with no training.
+
+    Each frame is aligned with an earlier and a later one, the tensor model estimates its
+    background, and what is left is scored against local clutter at three sizes. Peaks are linked
+    into tracks, and evidence along a track confirms dim targets and drops flicker.
+
+    Parameters
+    ----------
+    threshold : float, default=9
+        The least score of a detection, in standard deviations of local clutter.
+    polarity : "bright", "dark" or "both", default="bright"
+        Whether targets are hotter or colder than what is behind them.
+    spacing : int or "auto", default="auto"
+        How many frames away the two other frames are. "auto" takes, for each frame, the farthest
+        within 16 that still show the same scene. Either way it shrinks at a cut or the clip's end.
+    tracking : bool, default=True
+        Without it each frame is judged alone, and `track` is -1.
+    decomposer : estimator or None, default=None
+        Anything with `fit` and `decompose`, such as `PSTNN()`, to estimate the background of
+        three aligned frames in place of the built-in tensor model.
+    n_jobs : int or None, default=None
+        Threads. None is one and -1 is all cores. The result does not depend on it.
+
+    Attributes
+    ----------
+    bad_pixels_ : bool ndarray of shape (height, width)
+        The stuck and blinking pixels.
+    noise_ : float
+        The standard deviation of the sensor's noise, in the frames' units.
+    scale_ : float
+        How many of those units make one of the 255 grey levels that the scene spans.
+    """
+
+    def __init__(
+        self,
+        *,
+        threshold: float = 9.0,
+        polarity: str = "bright",
+        spacing: int | str = "auto",
+        tracking: bool = True,
+        decomposer: Any = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.threshold = threshold
+        self.polarity = polarity
+        self.spacing = spacing
+        self.tracking = tracking
+        self.decomposer = decomposer
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Learn the sensor from the first 48 frames of a clip, or of each clip in a list.
+
+        `X` may also be a Dask array or what `open_frames` returns. Labels are not used.
+        """
+        self._check_parameters()
+        openings = [_opening(clip) for clip in (X if _is_clip_list(X) else [X])]
+        if len({frames.shape[1:] for frames in openings}) > 1:
+            raise InputError("X holds clips of different sizes; fit one detector for each camera")
+        calibration = calibrate([list(frames) for frames in openings])
+        self._level, self.scale_ = calibration.level, calibration.unit
+        self.noise_ = calibration.noise * calibration.unit
+        self.bad_pixels_ = np.zeros(calibration.shape, bool)
+        self.bad_pixels_.flat[calibration.bad_pixels] = True
+        return self
+
+    def predict(self, X: Any) -> np.ndarray:
+        """Return the detections: a structured array of frame, x, y, width, height, score, track."""
+        pipeline = self._pipeline()
+        findings = pipeline.search(self._checked(X), n_jobs=self.n_jobs)
+        return np.concatenate([rows for _, rows in pipeline.report(findings)])
+
+    def fit_predict(self, X: Any, y: Any = None) -> np.ndarray:
+        """Calibrate on a clip and return its detections."""
+        return self.fit(X).predict(X)
+
+    def stream(self, frames: Iterable[Any]) -> Iterator[np.ndarray]:
+        """Yield one array of detections for each frame, in order, from footage of any length.
+
+        A frame's detections come at most 43 frames after it with one thread and the default
+        spacing; docs/usage.md has the general rule. An unfitted detector first calibrates a copy
+        of itself on 48 frames. A camera may reuse its buffer, since each frame is copied.
+        """
+        self._check_parameters()
+        return self._stream(_each_checked(frames, getattr(self, "bad_pixels_", None)))
+
+    def _stream(self, frames: Iterator[np.ndarray]) -> Iterator[np.ndarray]:
+        detector = self
+        if not hasattr(self, "bad_pixels_"):
+            opening = list(islice(frames, OPENING))
+            if not opening:
+                return
+            detector = type(self)(**self.get_params(deep=False)).fit(opening)
+            frames = chain(opening, frames)
+        pipeline = detector._pipeline()
+        for _, rows in pipeline.report(pipeline.search(frames, n_jobs=self.n_jobs)):
+            yield rows
+
+    def transform(self, X: Any) -> Any:
+        """Return float32 score maps shaped like `X`, before tracking. A Dask array stays lazy."""
+        if not is_dask_array(X):
+            return self._images(X, ["score"])[0]
+        pipeline, frames = self._pipeline(), check_dask_frames(X)
+        _check_size(frames.shape[1:], self.bad_pixels_, "X")
+        maps = map_chunks(frames, partial(_score_chunk, pipeline), pipeline.needs, np.float32)
+        return maps.reshape(X.shape)
+
+    def decompose(self, X: Any) -> Separation:
+        """Return the `background` of each frame, and the `target` image that is scored."""
+        return Separation(*self._images(X, Separation._fields))
+
+    def score(self, X: Any, y: Any) -> float:
+        """Return the F1 of the detections within 5 pixels, or its mean over a list of clips.
+
+        `y` is a table with frame, x and y, one (k, 2) array of x, y for each frame, or a stack
+        of masks; for a list of clips, a list of those.
+        """
+        if not _is_clip_list(X):
+            return f1_score(self.predict(X), y)
+        if len(X) != len(y):
+            raise InputError(f"X has {len(X)} clips and y has {len(y)}; give each clip its truth")
+        return float(np.mean([self.score(clip, truth) for clip, truth in zip(X, y, strict=True)]))
+
+    def _images(self, X: Any, names: Sequence[str]) -> list[np.ndarray]:
+        pipeline, frames = self._pipeline(), check_frames(X)
+        _check_size(frames.shape[1:], self.bad_pixels_, "X")
+        stacks = [np.empty(frames.shape, np.float32) for _ in names]
+        for finding in pipeline.search(frames, images=names, n_jobs=self.n_jobs):
+            for name, stack in zip(names, stacks, strict=True):
+                stack[finding.number] = finding.images[name]
+        return [stack[0] for stack in stacks] if getattr(X, "ndim", None) == 2 else stacks
+
+    def _checked(self, X: Any) -> Iterable[np.ndarray]:
+        """The frames of one clip. Lazy ones are read as they are needed."""
+        if is_dask_array(X):
+            blocks = check_dask_frames(X).rechunk({1: -1, 2: -1}).blocks
+            frames = chain.from_iterable(block.compute() for block in blocks)
+            return _each_checked(frames, self.bad_pixels_)
+        if hasattr(X, "frame_shape"):
+            return _each_checked(X, self.bad_pixels_)
+        array = check_frames(X)
+        _check_size(array.shape[1:], self.bad_pixels_, "X")
+        return array
+
+    def _pipeline(self) -> DefaultPipeline:
+        check_is_fitted(self)
+        self._check_parameters()
+        shape, bad_pixels = self.bad_pixels_.shape, np.flatnonzero(self.bad_pixels_)
+        noise = self.noise_ / self.scale_
+        calibration = Calibration(shape, self._level, self.scale_, noise, bad_pixels)
+        if self.polarity == "dark":
+            calibration = replace(calibration, unit=-calibration.unit)
+        return DefaultPipeline(
+            calibration,
+            spacing=None if isinstance(self.spacing, str) else int(self.spacing),
+            both_signs=self.polarity == "both",
+            decomposer=self.decomposer,
+            threshold=self.threshold,
+            tracking=self.tracking,
+        )
+
+    def _check_parameters(self) -> None:
+        check_number("threshold", self.threshold)
+        check_choice("polarity", self.polarity, ("bright", "dark", "both"))
+        check_integer("spacing", self.spacing, also=["auto"])
+        check_choice("tracking", self.tracking, (True, False))
+        count_threads(self.n_jobs)
+        can_decompose = hasattr(self.decomposer, "fit") and hasattr(self.decomposer, "decompose")
+        if self.decomposer is not None and (isinstance(self.decomposer, type) or not can_decompose):
+            raise InputError(
+                f"decomposer is {self.decomposer!r}; give an estimator such as PSTNN(), or None"
+            )
+
+
+def _is_clip_list(X: Any) -> bool:
+    if not isinstance(X, list | tuple) or not X:
+        return False
+    return hasattr(X[0], "frame_shape") or getattr(X[0], "ndim", None) == 3
+
+
+def _opening(clip: Any) -> np.ndarray:
+    if is_dask_array(clip):
+        return check_frames(check_dask_frames(clip)[:OPENING])
+    if hasattr(clip, "__iter__") and not hasattr(clip, "__getitem__"):
+        return check_frames(np.array(list(islice(_each_checked(clip, None), OPENING)), ndmin=3))
+    return check_frames(clip)[:OPENING]
+
+
+def _each_checked(frames: Iterable[Any], like: np.ndarray | None) -> Iterator[np.ndarray]:
+    for number, frame in enumerate(frames):
+        if np.ndim(frame) != 2:
+            raise InputError(
+                f"frame {number} has shape {np.shape(frame)}; give grey (height, width) frames"
+            )
+        pixels = check_frames(frame, "frames", number)[0].copy()
+        like = pixels if like is None else like
+        _check_size(pixels.shape, like, f"frame {number}")
+        yield pixels
+
+
+def _check_size(shape: tuple[int, ...], like: np.ndarray, name: str) -> None:
+    if shape != like.shape:
+        raise InputError(
+            f"{name} is {shape[1]}×{shape[0]} pixels, but the detector was calibrated on "
+            f"{like.shape[1]}×{like.shape[0]}; fit a detector for each size of frame"
+        )
+
+
+def _score_chunk(
+    pipeline: DefaultPipeline, frames: np.ndarray, first: int, start: int, stop: int
+) -> np.ndarray:
+    checked = check_frames(frames, first_frame=first)
+    findings = pipeline.search(checked, first, start, stop, images=["score"])
+    return np.stack([finding.images["score"] for finding in findings])

@@ -1,0 +1,76 @@
+"""One sub-pixel peak for each target."""
+
+import numpy as np
+from scipy import ndimage
+
+from .._kernels import peaks as kernel
+from .._records import DETECTION, NO_TRACK
+
+# The columns of an array of peaks. Only the sign of AMPLITUDE tells bright from dark.
+X, Y, WIDTH, HEIGHT, SCORE, SPATIAL, AMPLITUDE, SUSPECT = range(8)
+N_COLUMNS = 8
+POSITION, SIZE = slice(X, Y + 1), slice(WIDTH, HEIGHT + 1)
+
+_GAP = 2.5  # pixels beyond a target's size within which another peak is a part of it
+_FWHM_PER_SIGMA = 2.355
+_LARGEST_RADIUS = 8
+
+
+def local_peaks(
+    scores: np.ndarray,
+    spatial: np.ndarray,
+    shape: np.ndarray,
+    least_score: float,
+    least_spatial: float,
+) -> np.ndarray:
+    """The local maxima of either map, centred and sized where `shape` falls to half."""
+    room = scores.size // 64 + 16
+    while True:
+        peaks = np.zeros((room, N_COLUMNS))
+        count = kernel.find(
+            scores, spatial, shape, peaks, least_score, least_spatial, _LARGEST_RADIUS
+        )
+        if count <= room:
+            return peaks[:count]
+        room = count
+
+
+def strongest_apart(peaks: np.ndarray, frame_shape: tuple[int, ...]) -> np.ndarray:
+    """Drop the peaks that are part of a stronger one. The rest come strongest first."""
+    order = np.argsort(-peaks[:, SCORE], kind="stable")
+    kept = np.empty_like(order)
+    count = kernel.thin(peaks, order, np.empty(frame_shape, np.uint8), kept, _GAP)
+    return peaks[kept[:count]]
+
+
+def to_detections(frame: int, peaks: np.ndarray, tracks: np.ndarray | int = NO_TRACK) -> np.ndarray:
+    rows = np.empty(len(peaks), DETECTION)
+    rows["frame"], rows["track"] = frame, tracks
+    for name, column in {"x": X, "y": Y, "width": WIDTH, "height": HEIGHT, "score": SCORE}.items():
+        rows[name] = peaks[:, column]
+    return rows
+
+
+def target_peaks(target: np.ndarray, threshold: float) -> np.ndarray:
+    """The peaks of a decomposition's target image, scored by their brightest pixel.
+
+    Shrinkage leaves a target ragged, so it is located on a smoothed copy.
+    """
+    bright = np.maximum(target, 0, dtype=np.float32)
+    smooth = ndimage.gaussian_filter(bright, 1.0, mode="constant")
+    peaks = local_peaks(smooth, smooth, smooth, 0.0, np.inf)
+    nearest = peaks[:, Y].round().astype(int), peaks[:, X].round().astype(int)
+    peaks[:, SCORE] = ndimage.maximum_filter(bright, 3)[nearest]
+    peaks = strongest_apart(peaks[peaks[:, SCORE] > threshold], target.shape)
+    peaks[:, SIZE] = np.sqrt(np.maximum(peaks[:, SIZE] ** 2 - _FWHM_PER_SIGMA**2, 1))
+    return peaks
+
+
+def find_peaks(target_images: np.ndarray, threshold: float = 0.0, limit: int = 50) -> np.ndarray:
+    """Detections from a stack of target images: the `limit` strongest in each frame."""
+    return np.concatenate(
+        [
+            to_detections(frame, target_peaks(target, threshold)[:limit])
+            for frame, target in enumerate(target_images)
+        ]
+    )

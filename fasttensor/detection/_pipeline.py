@@ -1,0 +1,53 @@
+"""The two halves of a detector, as those who drive it over chunks of a clip see them."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+SHORT_CLIP = 8  # frames; in fewer a slow target has not left its place
+IMAGES = ("score", "background", "target")
+
+# Each frame's number and its detections, in order, for every frame.
+Reports = Iterator[tuple[int, np.ndarray]]
+
+
+class Finding(NamedTuple):
+    """What one frame contributes to the detections."""
+
+    number: int
+    peaks: np.ndarray  # float64, with the columns that _peaks.py names
+    step: tuple[float, float] = (0.0, 0.0)  # the scene's (dx, dy) since the frame before
+    is_repeat: bool = False
+    clip_length: int = SHORT_CLIP  # counted up to SHORT_CLIP only
+    images: Mapping[str, np.ndarray] = {}
+
+
+class Pipeline(Protocol):
+    """A fitted detector. It is small, and can be sent to a worker.
+
+    `search` is the costly half, and gives the same findings however a clip is cut into chunks.
+    `report` is cheap, and must see all findings in order from the first frame.
+    """
+
+    def needs(self, start: int, stop: int) -> tuple[int, int]:
+        """The frames that the findings for start..stop depend on. The clip may end sooner."""
+
+    def search(
+        self,
+        frames: Iterable[np.ndarray],
+        first: int = 0,
+        start: int = 0,
+        stop: int | None = None,
+        *,
+        images: Collection[str] = (),
+        n_jobs: int | None = None,
+    ) -> Iterator[Finding]:
+        """Yield the findings for start..stop from `frames`, whose first has the number `first`.
+
+        `first` comes from `needs`, and `images` names those of IMAGES that are wanted. The frames
+        are taken on trust, and must not be changed afterwards.
+        """
+
+    def report(self, findings: Iterable[Finding]) -> Reports:
+        """Turn findings into detections, each frame's after a bounded delay."""

@@ -7,6 +7,7 @@ typedef struct {
     double noise_share;               /* penalty / (penalty + 2 noise weight) */
     double noise_per_multiplier;      /* N is this multiple of the data multiplier */
     double carry, rank_carry;
+    int first;                        /* the multipliers are unset: take them as zero, and Z as B */
     int wrap;                         /* penalise the differences that wrap round the frame */
 } admm_step;
 

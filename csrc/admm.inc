@@ -109,14 +109,17 @@ HELPER void NAME(split_row)(real *restrict rhs, real *restrict target, real *res
 }
 
 /* Everything in a pass that follows the solve for B, in one trip through memory: T, N, the
- * differences, the multipliers (data, rank, stack, rows, columns), and the inputs of the next
- * pass, `rhs` and `slices`. `scratch` holds (3 n + 3) w + 1 values. */
+ * differences, the multipliers, and the inputs of the next pass, `rhs` and `slices`.
+ *
+ * `multipliers` is (h, 4, n, w), for the data and for differences along the stack, down and
+ * across, so that it is read as one stream. `target` may be NULL if T is not wanted. `scratch`
+ * holds (3 n + 3) w + 1 values. */
 KERNEL void NAME(update)(const real *data, const real *background, real *target,
-                         real *multipliers, real *rhs, real *slices, const real *dft,
-                         real *scratch, const admm_step *step, double *residuals, index_t n,
-                         index_t h, index_t w)
+                         real *multipliers, real *rank_multiplier, real *rhs, real *slices,
+                         const real *dft, real *scratch, const admm_step *step, double *residuals,
+                         index_t n, index_t h, index_t w)
 {
-    const index_t plane = h * w, size = n * plane;
+    const index_t plane = h * w, all = n * w;
     const real carry = step->carry, rank_carry = step->rank_carry;
     const real spatial = step->spatial, at_edge = step->wrap ? spatial : 0;
     real *pull_stack = scratch, *pulls_above = pull_stack + n * w, *low_rank = pulls_above + n * w;
@@ -124,20 +127,23 @@ KERNEL void NAME(update)(const real *data, const real *background, real *target,
 
     residuals[0] = residuals[1] = 0;
     memset(pulls_above, 0, n * w * sizeof(real));
-    for (index_t y = 0; y < h; y++) {
+    for (index_t y = 0; y < h; y++, multipliers += 4 * all) {
+        if (step->first) memset(multipliers, 0, 4 * all * sizeof(real));
         for (index_t t = 0; t < n; t++)
-            NAME(shrink_differences)(pull_stack + t * w, multipliers + 2 * size + t * plane + y * w,
+            NAME(shrink_differences)(pull_stack + t * w, multipliers + all + t * w,
                                      background + t * plane + y * w,
                                      background + (t + 1) % n * plane + y * w, step->temporal,
                                      carry, w);
         for (index_t t = 0; t < n; t++) {
             const index_t at = t * plane + y * w;
             const real *restrict b = background + at;
-            real *restrict out = rhs + at, *restrict u_rank = multipliers + size + at;
-            real *u_across = multipliers + 4 * size + at;
+            real *restrict out = rhs + at, *restrict u_rank = rank_multiplier + at;
+            real *u_data = multipliers + t * w, *u_across = u_data + 3 * all;
 
-            NAME(split_row)(out, target + at, multipliers + at, data + at, b, step, residuals, w);
-            NAME(shrink_differences)(pull_down, multipliers + 3 * size + at, b,
+            if (step->first) memcpy(u_rank, b, w * sizeof(real));
+            NAME(split_row)(out, target ? target + at : low_rank + t * w, u_data, data + at, b,
+                            step, residuals, w);
+            NAME(shrink_differences)(pull_down, u_data + 2 * all, b,
                                      y + 1 < h ? b + w : b - y * w,
                                      y + 1 < h ? spatial : at_edge, carry, w);
             NAME(shrink_differences)(pull_across, u_across, b, b + 1, spatial, carry, w - 1);

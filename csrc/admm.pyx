@@ -6,7 +6,7 @@ from cython cimport floating
 cdef extern from "admm.h" nogil:
     ctypedef struct admm_step:
         double sparse, spatial, temporal, noise_share, noise_per_multiplier, carry, rank_carry
-        int wrap
+        int first, wrap
 
     void ft_to_slices(...)
     void ft_add_low_rank(...)
@@ -41,11 +41,14 @@ def solve_columns(floating[:, :, ::1] spectrum, const floating[:, ::1] dft,
 
 def update(const floating[:, :, ::1] data, const floating[:, :, ::1] background,
            floating[:, :, ::1] target, floating[:, :, :, ::1] multipliers,
-           floating[:, :, ::1] rhs, floating[:, :, ::1] slices, const floating[:, ::1] dft,
-           floating[::1] scratch, admm_step step):
+           floating[:, :, ::1] rank_multiplier, floating[:, :, ::1] rhs, floating[:, :, ::1] slices,
+           const floating[:, ::1] dft, floating[::1] scratch, admm_step step):
     cdef double residuals[2]
+    cdef floating *wanted = NULL
+    if target is not None:
+        wanted = &target[0, 0, 0]
     with nogil:
-        ft_update(&data[0, 0, 0], &background[0, 0, 0], &target[0, 0, 0], &multipliers[0, 0, 0, 0],
-                  &rhs[0, 0, 0], &slices[0, 0, 0], &dft[0, 0], &scratch[0], &step, residuals,
-                  data.shape[0], data.shape[1], data.shape[2])
+        ft_update(&data[0, 0, 0], &background[0, 0, 0], wanted, &multipliers[0, 0, 0, 0],
+                  &rank_multiplier[0, 0, 0], &rhs[0, 0, 0], &slices[0, 0, 0], &dft[0, 0],
+                  &scratch[0], &step, residuals, data.shape[0], data.shape[1], data.shape[2])
     return residuals[0], residuals[1]

@@ -105,5 +105,6 @@ KERNEL void NAME(load_tile)(const real *window, real *tile, real *median, index_
             const real low = LESSER(a, b), high = GREATER(a, b), capped = LESSER(high, c);
             out[x] = GREATER(low, capped);
         }
+        for (index_t t = 1; t < 3; t++) memcpy(out + t * plane, out, tile_w * sizeof(real));
     }
 }

@@ -40,8 +40,8 @@ def copy_outside(const floating[:, ::1] source, floating[:, ::1] out, box):
             memcpy(&out[y, 0], &source[y, 0], w * sizeof(floating))
 
 
-def load_tile(const floating[:, :, ::1] window, floating[:, :, ::1] tile, floating[:, ::1] median,
-              Py_ssize_t top, Py_ssize_t left):
+def load_tile(const floating[:, :, ::1] window, floating[:, :, ::1] tile,
+              floating[:, :, ::1] median, Py_ssize_t top, Py_ssize_t left):
     with nogil:
-        ft_load_tile(&window[0, 0, 0], &tile[0, 0, 0], &median[0, 0], top, left,
+        ft_load_tile(&window[0, 0, 0], &tile[0, 0, 0], &median[0, 0, 0], top, left,
                      window.shape[1], window.shape[2], tile.shape[1], tile.shape[2])

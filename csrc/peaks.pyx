@@ -5,7 +5,11 @@ from libc.math cimport fabs, sqrt
 from libc.string cimport memset
 
 cdef enum:
-    X, Y, WIDTH, HEIGHT, SCORE, SPATIAL, AMPLITUDE
+    X, Y, WIDTH, HEIGHT, SCORE, SPATIAL, AMPLITUDE, ROUNDNESS
+
+cdef enum:
+    NEAR = 1
+    CENTRE = 2
 
 
 cdef inline bint is_summit(const floating *at, Py_ssize_t y, Py_ssize_t x, Py_ssize_t h,
@@ -33,13 +37,29 @@ cdef inline double half_way_out(const floating *at, Py_ssize_t stride,
     return room + 0.5
 
 
+cdef void measure(const floating *at, Py_ssize_t y, Py_ssize_t x, Py_ssize_t h, Py_ssize_t w,
+                  Py_ssize_t reach, double *peak) noexcept nogil:
+    cdef Py_ssize_t west = min(x, reach), east = min(w - 1 - x, reach)
+    cdef Py_ssize_t north = min(y, reach), south = min(h - 1 - y, reach)
+    cdef double left = half_way_out(at, -1, west), right = half_way_out(at, 1, east)
+    cdef double up = half_way_out(at, -w, north), down = half_way_out(at, w, south)
+    cdef double falling = sqrt(2) * (
+        half_way_out(at, -w - 1, min(north, west)) + half_way_out(at, w + 1, min(south, east))
+    )
+    cdef double rising = sqrt(2) * (
+        half_way_out(at, w - 1, min(south, west)) + half_way_out(at, 1 - w, min(north, east))
+    )
+    cdef double width = left + right, height = up + down
+    peak[X], peak[Y] = x + (right - left) / 2, y + (down - up) / 2
+    peak[WIDTH], peak[HEIGHT] = width, height
+    peak[ROUNDNESS] = min(width, height, falling, rising) / max(width, height, falling, rising)
+
+
 def find(const floating[:, ::1] scores, const floating[:, ::1] spatial,
-         const floating[:, ::1] shape, double[:, ::1] out, double least_score,
-         double least_spatial, Py_ssize_t reach):
+         const floating[:, ::1] frame, const floating[:, ::1] residual, double[:, ::1] out,
+         double least_score, double least_spatial, Py_ssize_t reach):
     cdef Py_ssize_t h = scores.shape[0], w = scores.shape[1], y, x, count = 0
     cdef floating score_bar = least_score, spatial_bar = least_spatial
-    cdef double left, right, up, down
-    cdef const floating *at
     cdef const floating *score_row
     cdef const floating *spatial_row
     with nogil:
@@ -49,43 +69,50 @@ def find(const floating[:, ::1] scores, const floating[:, ::1] spatial,
                 if not (
                     (score_row[x] > score_bar and is_summit(score_row + x, y, x, h, w))
                     or (spatial_row[x] > spatial_bar and is_summit(spatial_row + x, y, x, h, w))
-                ):
-                    continue
-                at = &shape[y, x]
-                if at[0] == 0:
+                ) or frame[y, x] == 0:
                     continue
                 if count < out.shape[0]:
-                    left = half_way_out(at, -1, min(x, reach))
-                    right = half_way_out(at, 1, min(w - 1 - x, reach))
-                    up = half_way_out(at, -w, min(y, reach))
-                    down = half_way_out(at, w, min(h - 1 - y, reach))
-                    out[count, X] = x + (right - left) / 2
-                    out[count, Y] = y + (down - up) / 2
-                    out[count, WIDTH] = left + right
-                    out[count, HEIGHT] = up + down
+                    if residual[y, x] / frame[y, x] > 0.5:
+                        measure(&residual[y, x], y, x, h, w, reach, &out[count, 0])
+                    else:
+                        measure(&frame[y, x], y, x, h, w, reach, &out[count, 0])
                     out[count, SCORE] = score_row[x]
                     out[count, SPATIAL] = spatial_row[x]
-                    out[count, AMPLITUDE] = at[0]
+                    out[count, AMPLITUDE] = frame[y, x]
                 count += 1
     return count
 
 
+cdef inline bint holds_centre(const unsigned char[:, ::1] claimed, Py_ssize_t y, Py_ssize_t x,
+                              Py_ssize_t reach) noexcept nogil:
+    cdef Py_ssize_t row, column
+    for row in range(max(y - reach, 0), min(y + reach + 1, claimed.shape[0])):
+        for column in range(max(x - reach, 0), min(x + reach + 1, claimed.shape[1])):
+            if claimed[row, column] & CENTRE:
+                return True
+    return False
+
+
 def thin(const double[:, ::1] peaks, const Py_ssize_t[::1] order, unsigned char[:, ::1] claimed,
          Py_ssize_t[::1] kept, double margin):
-    cdef Py_ssize_t h = claimed.shape[0], w = claimed.shape[1], count = 0, k, i, x, y, row, half
-    cdef double radius
+    cdef Py_ssize_t h = claimed.shape[0], w = claimed.shape[1], count = 0
+    cdef Py_ssize_t k, i, x, y, row, column, half
+    cdef double size, radius
     with nogil:
         memset(&claimed[0, 0], 0, h * w)
         for k in range(order.shape[0]):
             i = order[k]
             x = min(max(<Py_ssize_t>(peaks[i, X] + 0.5), 0), w - 1)
             y = min(max(<Py_ssize_t>(peaks[i, Y] + 0.5), 0), h - 1)
-            if claimed[y, x]:
+            size = max(peaks[i, WIDTH], peaks[i, HEIGHT])
+            if claimed[y, x] or holds_centre(claimed, y, x, <Py_ssize_t>size):
                 continue
             kept[count] = i
             count += 1
-            radius = margin + max(peaks[i, WIDTH], peaks[i, HEIGHT])
+            claimed[y, x] = CENTRE
+            radius = margin + size
             for row in range(max(y - <Py_ssize_t>radius, 0), min(y + <Py_ssize_t>radius + 1, h)):
                 half = <Py_ssize_t>sqrt(fabs(radius * radius - (row - y) * (row - y)))
-                memset(&claimed[row, max(x - half, 0)], 1, min(x + half + 1, w) - max(x - half, 0))
+                for column in range(max(x - half, 0), min(x + half + 1, w)):
+                    claimed[row, column] |= NEAR
     return count

@@ -16,8 +16,9 @@ def solve_columns(
 def update(
     data: ndarray,
     background: ndarray,
-    target: ndarray,
+    target: ndarray | None,
     multipliers: ndarray,
+    rank_multiplier: ndarray,
     rhs: ndarray,
     slices: ndarray,
     dft: ndarray,

@@ -17,4 +17,4 @@ def copy_outside(source: ndarray, out: ndarray, box: tuple[int, int, int, int]) 
     """Copy all but the rows top..bottom of the columns left..right."""
 
 def load_tile(window: ndarray, tile: ndarray, median: ndarray, top: int, left: int) -> None:
-    """Copy a tile out of three frames, and write its median over time."""
+    """Copy a tile out of three frames, and fill each frame of `median` with their median."""

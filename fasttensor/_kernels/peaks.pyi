@@ -1,11 +1,12 @@
-# A peak is a row of x, y, width, height, score, spatial score and amplitude, in float64.
+# A peak is a row of x, y, width, height, score, spatial score, amplitude and roundness, in float64.
 
 from numpy import ndarray
 
 def find(
     scores: ndarray,
     spatial: ndarray,
-    shape: ndarray,
+    frame: ndarray,
+    residual: ndarray,
     out: ndarray,
     least_score: float,
     least_spatial: float,
@@ -13,8 +14,12 @@ def find(
 ) -> int:
     """List the local maxima of either map, and return how many there are, even if `out` is full.
 
-    Centre and size come from where `shape` falls to half, at most `reach` pixels away.
+    The outline is where `residual` falls to half, at most `reach` pixels away; for a peak that is
+    mostly missing from the residual, where `frame` does. Roundness is its least diameter over its
+    greatest.
     """
 
 def thin(peaks: ndarray, order: ndarray, claimed: ndarray, kept: ndarray, margin: float) -> int:
-    """Keep, in `order`, each peak farther from all kept ones than their size plus `margin`."""
+    """Keep, in `order`, each peak farther from all kept ones than their size plus `margin`.
+
+    A peak is dropped too if a kept one lies within its own size."""

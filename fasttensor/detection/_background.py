@@ -20,7 +20,7 @@ _SETTINGS = Settings(
     spatial_weight=0.15,
     temporal_weight=0.2,
     noise_weight=math.inf,
-    penalty=0.05,
+    penalty=0.033,
     penalty_growth=1.5,
     max_iter=3,
     tol=0.0,
@@ -67,12 +67,10 @@ def tensor_background(window: np.ndarray, out: np.ndarray, contrast: float) -> N
     solver = solver_for((len(window), height, width), window.dtype)
     slice_weights = 0.0, _RANK_WEIGHT * math.sqrt(max(height, width) * len(window))
     settings = replace(_SETTINGS, penalty=_SETTINGS.penalty*_CONTRAST/max(contrast,1e-3)) if _CONTRAST else _SETTINGS
-    median = solver.target[0]  # spare until the first update
     for row in rows:
         for column in columns:
-            imaging.load_tile(window, solver.data, median, row.start, column.start)
-            solver.start_warm(settings, median)
-            solver.run(settings, Sweep(solver.slices, _RANK, slice_weights=slice_weights))
+            imaging.load_tile(window, solver.data, solver.background, row.start, column.start)
+            solver.refine(settings, Sweep(solver.slices, _RANK, slice_weights=slice_weights))
             solved = solver.background[CENTRE]
             out[row.in_frame, column.in_frame] = solved[row.in_tile, column.in_tile]
 

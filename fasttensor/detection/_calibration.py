@@ -54,7 +54,7 @@ def calibrate(openings: Sequence[Sequence[np.ndarray]]) -> Calibration:
     steps = np.diff(values)
     quantum = steps[steps > 0].min() / unit if steps.any() else 1.0
     measured = np.median([_noise(plain.to_grey(frame)) for frame in samples])
-    noise = max(float(measured), min(quantum, _GREY_LEVELS / 16) / 12**0.5, _GREY_LEVELS * 1e-4)
+    noise = max(float(measured), min(quantum, _GREY_LEVELS / 32), _GREY_LEVELS * 1e-4)
     masks = [survey([plain.to_grey(frame) for frame in frames], noise) for frames in openings]
     return replace(plain, noise=noise, bad_pixels=np.flatnonzero(np.any(masks, axis=0)))
 

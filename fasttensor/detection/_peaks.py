@@ -7,8 +7,8 @@ from .._kernels import peaks as kernel
 from .._records import DETECTION, NO_TRACK
 
 # The columns of an array of peaks. Only the sign of AMPLITUDE tells bright from dark.
-X, Y, WIDTH, HEIGHT, SCORE, SPATIAL, AMPLITUDE, SUSPECT = range(8)
-N_COLUMNS = 8
+X, Y, WIDTH, HEIGHT, SCORE, SPATIAL, AMPLITUDE, ROUNDNESS, SUSPECT = range(9)
+N_COLUMNS = 9
 POSITION, SIZE = slice(X, Y + 1), slice(WIDTH, HEIGHT + 1)
 
 _GAP = 2.5  # pixels beyond a target's size within which another peak is a part of it
@@ -19,16 +19,17 @@ _LARGEST_RADIUS = 8
 def local_peaks(
     scores: np.ndarray,
     spatial: np.ndarray,
-    shape: np.ndarray,
+    frame: np.ndarray,
+    residual: np.ndarray,
     least_score: float,
     least_spatial: float,
 ) -> np.ndarray:
-    """The local maxima of either map, centred and sized where `shape` falls to half."""
+    """The local maxima of either map, centred and sized where their image falls to half."""
     room = scores.size // 64 + 16
     while True:
         peaks = np.zeros((room, N_COLUMNS))
         count = kernel.find(
-            scores, spatial, shape, peaks, least_score, least_spatial, _LARGEST_RADIUS
+            scores, spatial, frame, residual, peaks, least_score, least_spatial, _LARGEST_RADIUS
         )
         if count <= room:
             return peaks[:count]
@@ -58,7 +59,7 @@ def target_peaks(target: np.ndarray, threshold: float) -> np.ndarray:
     """
     bright = np.maximum(target, 0, dtype=np.float32)
     smooth = ndimage.gaussian_filter(bright, 1.0, mode="constant")
-    peaks = local_peaks(smooth, smooth, smooth, 0.0, np.inf)
+    peaks = local_peaks(smooth, smooth, smooth, smooth, 0.0, np.inf)
     nearest = peaks[:, Y].round().astype(int), peaks[:, X].round().astype(int)
     peaks[:, SCORE] = ndimage.maximum_filter(bright, 3)[nearest]
     peaks = strongest_apart(peaks[peaks[:, SCORE] > threshold], target.shape)

@@ -7,15 +7,16 @@ from scipy import ndimage
 
 from .._kernels import scoring
 from ._filters import band_pass, halve, halved_shape
-from ._peaks import POSITION, SCORE, SIZE, SPATIAL, local_peaks, strongest_apart
+from ._peaks import POSITION, ROUNDNESS, SCORE, SIZE, SPATIAL, local_peaks, strongest_apart
 from ._windows import Box
 
 _N_SCALES = 3
 _SMALLEST_SIDE = 12
-_FLOOR = 0.15  # of the sensor's noise
+_FLOOR = 0.2  # of the sensor's noise
 _LEAK = 0.1
 _SPATIAL_SHARE = 0.25
 _ALONE_SHARE = 0.5
+_ROUND = 0.5
 _FAINTEST = 2.8
 _FAINTEST_STILL = 4.0
 
@@ -95,8 +96,10 @@ class Scorer:
                 rule,
             )
             peaks = local_peaks(
-                scale.scores, scale.spatial, scale.frame_band, _FAINTEST, _FAINTEST_STILL
+                scale.scores, scale.spatial, scale.frame_band, scale.residual_band, _FAINTEST, _FAINTEST_STILL
             )
+            # Edges and wires that move or are misaligned leave ridges.
+            peaks[:, SCORE] *= np.minimum(peaks[:, ROUNDNESS] / _ROUND, 1)
             peaks[:, : SIZE.stop] *= scale.step
             peaks[:, POSITION] += (scale.step - 1) / 2
             found.append(peaks)

@@ -17,7 +17,7 @@ from ..tensor._fft import aligned_empty
 from ..tensor._slices import FourierSlices
 from ..tensor._smoothing import SmoothingSystem
 
-_DATA, _RANK, _N_MULTIPLIERS = 0, 1, 5
+_DATA, _N_MULTIPLIERS = 0, 4
 
 # Shrinks the solver's Fourier slices in place, given the threshold 1 / penalty.
 LowRankStep = Callable[[float], None]
@@ -46,64 +46,65 @@ class Ending(NamedTuple):
 
 
 class Solver:
-    """The buffers for one shape of window. Fill `data`, call a `start_` method, then `run`."""
+    """The buffers for one shape of window. Fill `data`, then call `solve` or `refine`."""
 
     def __init__(self, shape: tuple[int, ...], dtype: np.dtype) -> None:
+        length, height, width = shape
         self.data = aligned_empty(shape, dtype)
         self.target = aligned_empty(shape, dtype)
         self.slices = FourierSlices(shape, dtype)
         self._system = SmoothingSystem(shape, dtype)
         self.background = self._system.solution
-        self._multipliers = aligned_empty((_N_MULTIPLIERS, *shape), dtype)
-        self._scratch = aligned_empty(((3 * shape[0] + 3) * shape[2] + 1,), dtype)
+        self._multipliers = aligned_empty((height, _N_MULTIPLIERS, length, width), dtype)
+        self._rank_multiplier = aligned_empty(shape, dtype)
+        self._scratch = aligned_empty(((3 * length + 3) * width + 1,), dtype)
         self._penalty = math.nan
 
-    def start_cold(self, settings: Settings, low_rank: np.ndarray | None = None) -> None:
-        """Start with everything at zero, apart from what the first low-rank step sees."""
-        self._reset(settings)
+    def solve(self, settings: Settings, shrink_low_rank: LowRankStep) -> Ending:
+        """Iterate from zero until the stop test passes, leaving `background` and `target`.
+
+        The first low-rank step sees whatever the caller has put in `slices`.
+        """
+        self._penalty = settings.penalty
         self._system.rhs[...] = self.data
-        if low_rank is None:
-            self.slices.packed.fill(0)
-        else:
-            self.slices.load(low_rank)
+        self._multipliers.fill(0)
+        self._rank_multiplier.fill(0)
 
-    def start_warm(self, settings: Settings, background: np.ndarray) -> None:
-        """Start as if a pass had just found `background`."""
-        self._reset(settings)
-        self.background[...] = self._multipliers[_RANK] = background
-        self._update(settings, next_penalty=settings.penalty)
-
-    def run(self, settings: Settings, shrink_low_rank: LowRankStep) -> Ending:
-        """Iterate until the stop test passes. The result is in `background` and `target`."""
         energy = float(np.vdot(self.data, self.data)) or 1.0
         for n_iter in range(1, settings.max_iter + 1):
-            shrink_low_rank(1 / self._penalty)
-            self._add_low_rank()
-            self._system.solve()
-            next_penalty = min(settings.penalty_growth * self._penalty, settings.max_penalty)
-            gap, shifted_gap = self._update(settings, next_penalty)
+            self._find_background(shrink_low_rank)
+            gap, shifted_gap = self._update(settings, self.target)
             residual = shifted_gap / energy if settings.printed_stop else math.sqrt(gap / energy)
             if residual <= settings.tol:
                 return Ending(n_iter, residual, converged=True)
         return Ending(settings.max_iter, residual, converged=False)
 
+    def refine(self, settings: Settings, shrink_low_rank: LowRankStep) -> None:
+        """Improve the guess in `background` by exactly `max_iter` passes. T is not kept."""
+        self._penalty = settings.penalty
+        for n_iter in range(settings.max_iter):
+            self._update(settings, None, is_first=not n_iter)
+            self._find_background(shrink_low_rank)
+
     def noise(self, settings: Settings) -> np.ndarray:
         """N, as a new array. Its optimality condition makes it a multiple of the multiplier."""
-        return self._multipliers[_DATA] * (self._penalty / (2 * settings.noise_weight))
+        multiplier = self._multipliers[:, _DATA].swapaxes(0, 1)
+        return np.multiply(multiplier, self._penalty / (2 * settings.noise_weight), order="C")
 
-    def _reset(self, settings: Settings) -> None:
-        self._multipliers.fill(0)
-        self._penalty = settings.penalty
-
-    def _add_low_rank(self) -> None:
-        slices, multiplier = self.slices, self._multipliers[_RANK]
+    def _find_background(self, shrink_low_rank: LowRankStep) -> None:
+        slices, system = self.slices, self._system
+        shrink_low_rank(1 / self._penalty)
         admm.add_low_rank(
-            slices.packed, slices.inverse_dft, multiplier, self._system.rhs, self._scratch
+            slices.packed, slices.inverse_dft, self._rank_multiplier, system.rhs, self._scratch
         )
+        system.solve()
 
-    def _update(self, settings: Settings, next_penalty: float) -> tuple[float, float]:
+    def _update(
+        self, settings: Settings, target: np.ndarray | None, is_first: bool = False
+    ) -> tuple[float, float]:
         """Threshold the targets and differences, move the multipliers, and raise the penalty."""
-        penalty, self._penalty = self._penalty, next_penalty
+        penalty = self._penalty
+        self._penalty = next_penalty = min(settings.penalty_growth * penalty, settings.max_penalty)
         step = {
             "sparse": settings.sparse_weight / penalty,
             "spatial": settings.spatial_weight / penalty,
@@ -112,13 +113,15 @@ class Solver:
             "noise_per_multiplier": penalty / (2 * settings.noise_weight),
             "carry": penalty / next_penalty,
             "rank_carry": penalty / next_penalty if settings.rank_multiplier else 0.0,
+            "first": is_first,
             "wrap": settings.wrap,
         }
         return admm.update(
             self.data,
             self.background,
-            self.target,
+            target,
             self._multipliers,
+            self._rank_multiplier,
             self._system.rhs,
             self.slices.packed,
             self.slices.dft,

@@ -127,8 +127,8 @@ class NTLA(Decomposer):
         start = np.random.RandomState(self.random_state % 2**32).random_sample(window.shape)
         solver = solver_for(window.shape, window.dtype)
         solver.data[...] = window
-        solver.start_cold(settings, low_rank=start.astype(window.dtype))
-        ending = solver.run(settings, LaplaceShrinkage(solver.slices, self.epsilon))
+        solver.slices.load(start.astype(window.dtype))
+        ending = solver.solve(settings, LaplaceShrinkage(solver.slices, self.epsilon))
         return with_remainder(window, solver.background, solver.target, ending)
 
 

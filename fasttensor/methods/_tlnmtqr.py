@@ -195,8 +195,8 @@ class TLNMTQR(Decomposer):
             reweight=self._reweights,
             keep_basis=self.keep_basis,
         )
-        solver.start_cold(settings)
-        ending = solver.run(settings, sweep)
+        solver.slices.packed.fill(0)
+        ending = solver.solve(settings, sweep)
         return Parts(solver.background.copy(), solver.target.copy(), solver.noise(settings), ending)
 
 

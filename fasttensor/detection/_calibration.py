@@ -9,7 +9,7 @@ from .._kernels import spikes
 from ._defects import survey
 
 OPENING = 48  # frames
-_SAMPLES = 3
+_SAMPLES = 5
 _SAMPLED_PIXELS = 16_384
 _GREY_LEVELS = 255.0
 _MAD_TO_SIGMA = 1.4826
@@ -22,7 +22,8 @@ class Calibration:
     shape: tuple[int, ...]
     level: float
     unit: float
-    noise: float  # in grey levels
+    noise: float  # from frame to frame, in grey levels
+    resolution: float  # the least difference that means anything: the noise, or one step
     bad_pixels: np.ndarray  # indices into a flattened frame
 
     def to_grey(self, frame: np.ndarray) -> np.ndarray:
@@ -37,11 +38,7 @@ class Calibration:
 
 def calibrate(openings: Sequence[Sequence[np.ndarray]]) -> Calibration:
     """Learn from runs of consecutive frames, one from each clip."""
-    samples = [
-        frames[index]
-        for frames in openings
-        for index in np.unique(np.linspace(0, len(frames) - 1, _SAMPLES).astype(int))
-    ]
+    samples = [frames[index] for frames in openings for index in _spread_over(len(frames))]
     stride = max(samples[0].size // _SAMPLED_PIXELS, 1) | 1
     values = np.sort(np.concatenate([frame.flat[::stride] for frame in samples]).astype(float))
     tail = len(values) // 1000
@@ -49,14 +46,29 @@ def calibrate(openings: Sequence[Sequence[np.ndarray]]) -> Calibration:
     # In a noiseless, empty scene the targets are all the range there is.
     span = high - low or max(float(frame.max()) - float(frame.min()) for frame in samples)
     unit = span / _GREY_LEVELS or 1.0
-    plain = Calibration(samples[0].shape, float(level), float(unit), 0.0, np.empty(0, np.intp))
+    plain = Calibration(samples[0].shape, float(level), float(unit), 0.0, 0.0, np.empty(0, np.intp))
 
     steps = np.diff(values)
     quantum = steps[steps > 0].min() / unit if steps.any() else 1.0
-    measured = np.median([_noise(plain.to_grey(frame)) for frame in samples])
-    noise = max(float(measured), min(quantum, _GREY_LEVELS / 32), _GREY_LEVELS * 1e-4)
-    masks = [survey([plain.to_grey(frame) for frame in frames], noise) for frames in openings]
-    return replace(plain, noise=noise, bad_pixels=np.flatnonzero(np.any(masks, axis=0)))
+    clips = [[plain.to_grey(frame) for frame in frames] for frames in openings]
+    noise = float(np.median([value for images in clips for value in _noises(images)]))
+    resolution = max(noise, min(quantum, _GREY_LEVELS / 32), _GREY_LEVELS * 1e-4)
+    bad_pixels = np.flatnonzero(np.any([survey(images, resolution) for images in clips], axis=0))
+    return replace(plain, noise=noise, resolution=resolution, bad_pixels=bad_pixels)
+
+
+def _noises(images: Sequence[np.ndarray]) -> list[float]:
+    """Texture inflates the estimate within a frame, and motion that between frames."""
+    if len(images) == 1:
+        return [_noise(images[0])]
+    return [
+        min(_noise(images[index]), _noise(images[index + 1] - images[index]) / 2**0.5)
+        for index in _spread_over(len(images) - 1)
+    ]
+
+
+def _spread_over(count: int) -> np.ndarray:
+    return np.unique(np.linspace(0, count - 1, _SAMPLES).astype(int))
 
 
 def _noise(image: np.ndarray) -> float:

@@ -94,7 +94,7 @@ class DefaultPipeline:
             window[CENTRE],
             background,
             covered,
-            noise=self.calibration.noise,
+            sensor=self.calibration,
             both_signs=self.both_signs,
             is_short=clip_length < SHORT_CLIP,
         )

@@ -88,6 +88,7 @@ class TargetDetector(FrameTransformer):
             raise InputError("X holds clips of different sizes; fit one detector for each camera")
         calibration = calibrate([list(frames) for frames in openings])
         self._level, self.scale_ = calibration.level, calibration.unit
+        self._resolution = calibration.resolution
         self.noise_ = calibration.noise * calibration.unit
         self.bad_pixels_ = np.zeros(calibration.shape, bool)
         self.bad_pixels_.flat[calibration.bad_pixels] = True
@@ -176,7 +177,7 @@ class TargetDetector(FrameTransformer):
         self._check_parameters()
         shape, bad_pixels = self.bad_pixels_.shape, np.flatnonzero(self.bad_pixels_)
         noise = self.noise_ / self.scale_
-        calibration = Calibration(shape, self._level, self.scale_, noise, bad_pixels)
+        calibration = Calibration(shape, self._level, self.scale_, noise, self._resolution, bad_pixels)
         if self.polarity == "dark":
             calibration = replace(calibration, unit=-calibration.unit)
         return DefaultPipeline(

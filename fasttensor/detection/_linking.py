@@ -3,102 +3,202 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from ._peaks import AMPLITUDE, POSITION, SCORE, SIZE, SPATIAL, SUSPECT
+from .._kernels import pairing
+from ._peaks import AMPLITUDE, HEIGHT, NOISE_SHARE, POSITION, SCORE, SUSPECT, WIDTH
+from ._scoring import FAINTEST, GAUSSIAN_PEAK, PIXELS_PER_PEAK
 
-K = dict(z0=2.5, qp=0.4, qv=0.15, qs=0.1, gate=16.0, v0=0.5, vmin=2.0, vmax=8.0, tau=16.0, place=2.5, hits=5.0, memory=8.0,
-         birth=2.8, ratio=2.5, est=7.0, fade=0.99, coast=24, weak=3, power=0.5, fit=0.0, maxplaces=16, rel=0.3, cap=3.0, vprior=1.0)
+UNLINKED = -1
+
+# Motion, as standard deviations in pixels and frames.
+_WOBBLE = 0.4
+_ALIGNMENT_ERROR = 0.05  # of the camera's step
+_ACCELERATION = 0.15
+_TURN = 0.1  # of the speed
+_FIRST_SPEED = 2.0, 8.0  # for the faintest peaks and for the strongest, which are rare
+_GATE = 5.0
+_WIDEST_GATE = 40.0
+
+# Linking.
+_TAIL = 8.0  # clutter peaks above a score s thin out as s ** -_TAIL
+_LEAST_ODDS = 2.5  # log-odds against chance that a link needs
+_FULL_ODDS = 4.0  # and with which it counts as a whole sighting
+_AMPLITUDE_CHANGE = 3.0
+_HOVER_AMPLITUDE_CHANGE = 1.5
+_HOVER_DISTANCE = 2.5
+_FAINTER = 0.3
+
+# Evidence.
+_BASELINE = 2.5  # the score that clutter keeps up for free
+_MEMORY = 16.0  # frames
+_LEVEL_MEMORY = 8.0
+_PLACE = 3.0  # pixels of travel that bring new clutter behind a target
+_LEAST_SIGHTINGS = 5.0
+_ESTABLISHED = 7.0
+_FADE = 0.98
+_LONGEST_COAST = 24
+_LONGEST_UNPROVEN_COAST = 3
+_WHITE = 1.0
+_PROOF = 2.0
 
 _TRACK = np.dtype(
     [
         ("id", np.int64),
         ("position", np.float64, 2),
-        ("velocity", np.float64, 2),
-        ("covariance", np.float64, 3),
-        ("wake", np.float64, 2),
+        ("velocity", np.float64, 2),  # over the scene
+        ("covariance", np.float64, 3),  # of position, between the two, and of velocity
+        ("wake", np.float64, 2),  # its recent mean position in the scene
         ("size", np.float64),
         ("amplitude", np.float64),
-        ("level", np.float64),
-        ("standing", np.float64),
-        ("hits", np.float64),
+        ("level", np.float64),  # its recent mean score
+        ("sightings", np.float64),  # recent ones
+        ("standing", np.float64),  # the best evidence it gave while travelling, slowly forgotten
         ("misses", np.int64),
     ]
 )
 
 
 class Links(NamedTuple):
+    """For each peak of a frame: its track or UNLINKED, and the evidence for that track."""
+
     tracks: np.ndarray
     evidence: np.ndarray
 
 
 class Linker:
+    """Every peak starts a track unless it continues one; most such tracks die at once."""
+
     def __init__(self) -> None:
-        self._tracks = np.zeros(0, _TRACK)
-        self._next_id = 0
+        self.tracks = np.zeros(0, _TRACK)
+        self._n_started = 0
 
-    def alive(self) -> np.ndarray:
-        return self._tracks["id"]
+    def link(self, peaks: np.ndarray, step: tuple[float, float], clip_length: int) -> Links:
+        """Take the next frame's peaks, and the scene's (dx, dy) since the last frame."""
+        tracks, camera_speed = self.tracks, np.hypot(*step)
+        spread = _predict(tracks, step, camera_speed)
+        is_fresh = (peaks[:, SCORE] > FAINTEST) & (peaks[:, SUSPECT] == 0)
+        which, peak, odds = _pair(tracks, spread, peaks, is_fresh)
+        tracks["misses"] += 1
+        tracks["sightings"] *= 1 - 1 / _MEMORY
+        tracks["standing"] *= _FADE
 
-    def link(self, peaks, step, clip_length) -> Links:
-        t = self._tracks
-        step = np.array(step)
-        t["position"] += t["velocity"] + step
-        t["wake"] += t["velocity"]*0 + step
-        pp, pv, vv = t["covariance"].T
-        speed2 = (t["velocity"] ** 2).sum(1)
-        pp += 2 * pv + vv + K["qp"] ** 2 + 0.05**2 * (step @ step)
-        pv += vv
-        vv += K["qv"] ** 2 + K["qs"] ** 2 * speed2
-        R = 0.4**2 + (0.15 * t["size"]) ** 2
-        S = pp + R
-        z = peaks[:, SCORE]
-        d2 = ((t["position"][:, None] - peaks[None, :, POSITION]) ** 2).sum(2)
-        i, j = np.nonzero(d2 < K["gate"] * np.minimum(S,64)[:, None])
-        est = t["standing"] >= K["est"]
-        size = peaks[:, SIZE].max(1)
-        ratio = peaks[j, AMPLITUDE] / t["amplitude"][i]
-        fresh = (z > K["birth"]) & (peaks[:, SUSPECT] == 0)
-        lr = np.abs(np.log(np.maximum(ratio, 1e-9)))
-        similar = z[j] > K["rel"] * t["level"][i]
-        ok = (lr < np.log(K["ratio"])) & ((fresh[j] & similar) | (est[i] & (lr < np.log(1.5)) & (d2[i,j] < 4*np.minimum(S[i],4))))
-        i, j, lr = i[ok], j[ok], lr[ok]
-        cost = d2[i, j] / (2 * S[i]) + np.log(S[i]) + 3 * lr - 3 * np.log(np.maximum(z[j], 1)) - 3*np.log(np.maximum(t["standing"][i],2.5))
-        ti, pj = {}, set()
-        for k in np.argsort(cost, kind="stable"):
-            if i[k] not in ti and j[k] not in pj:
-                ti[i[k]] = j[k]; pj.add(j[k])
-        i, j = np.array(list(ti), int), np.array(list(ti.values()), int)
-        t["misses"] += 1
-        t["misses"][i] = 0
-        inn = peaks[j, POSITION] - t["position"][i]
-        kp, kv = pp[i] / S[i], pv[i] / S[i]
-        t["position"][i] += kp[:, None] * inn
-        t["velocity"][i] += kv[:, None] * inn
-        vv[i] -= kv * pv[i]; pv[i] *= 1 - kp; pp[i] *= 1 - kp
-        t["hits"] *= 1 - 1/K["maxplaces"]
-        t["hits"][i] += fresh[j] * np.exp(-K["fit"]*d2[i,j]/S[i])
-        a = np.maximum(1 / np.maximum(t["hits"][i],1), 1 / K["memory"])
-        t["level"][i] += a * (np.minimum(z[j],K["cap"]*t["level"][i]) - t["level"][i])
-        t["amplitude"][i] += 0.3 * (peaks[j, AMPLITUDE] - t["amplitude"][i])
-        t["size"][i] += 0.3 * (size[j] - t["size"][i])
-        t["wake"] += (t["position"] - t["wake"]) / K["tau"]
-        lag = np.hypot(*(t["position"] - t["wake"]).T)
-        places = np.maximum(np.minimum(1 + lag / K["place"], t["hits"]), 1)
-        need = min(K["hits"], clip_length*.75)
-        ev = (K["z0"] + (t["level"] - K["z0"]) * places ** K["power"]) * np.clip((t["hits"]-1) / max(need-1,1e-9), 0, 1)
-        t["standing"] *= K["fade"]
-        t["standing"][i] = np.maximum(t["standing"][i], ev[i])
-        ids, evidence = np.full(len(peaks), -1), np.zeros(len(peaks))
-        ids[j], evidence[j] = t["id"][i], t["standing"][i]
-        born = fresh & (ids < 0)
-        n = np.zeros(born.sum(), _TRACK)
-        n["id"] = ids[born] = self._next_id + np.arange(len(n)); self._next_id += len(n)
-        n["position"] = n["wake"] = peaks[born, POSITION]
-        n["covariance"][:, 0] = 0.3
-        n["covariance"][:, 2] = np.clip(z[born] * K["v0"], K["vmin"], K["vmax"]) ** 2 + K["vprior"]*(step @ step)
-        n["size"], n["amplitude"], n["level"], n["hits"] = size[born], peaks[born, AMPLITUDE], z[born], 1
-        if clip_length == 1: evidence[born] = z[born]
-        keep = t["misses"] <= np.where(t["standing"] >= K["est"], K["coast"], np.minimum(K["weak"], t["hits"]+.5))
-        self._tracks = np.concatenate([t[keep], n])
-        return Links(ids, evidence)
+        seen, found = tracks[which], peaks[peak]
+        _correct(seen, spread[which], found)
+        weight = is_fresh[peak] * np.minimum(odds / _FULL_ODDS, 1)
+        links = Links(np.full(len(peaks), UNLINKED), np.zeros(len(peaks)))
+        links.tracks[peak] = seen["id"]
+        links.evidence[peak] = _weigh(seen, found, weight, clip_length)
+        tracks[which] = seen
+
+        (unclaimed,) = np.nonzero(is_fresh & (links.tracks == UNLINKED))
+        started = self._start(peaks[unclaimed], camera_speed)
+        links.tracks[unclaimed] = started["id"]
+        if clip_length < 3:
+            np.maximum(links.evidence, is_fresh * peaks[:, SCORE], out=links.evidence)
+        patience = np.minimum(tracks["sightings"] + 0.5, _LONGEST_UNPROVEN_COAST)
+        patience[tracks["standing"] >= _ESTABLISHED] = _LONGEST_COAST
+        alive = tracks[tracks["misses"] <= patience]
+        self.tracks = np.empty(len(alive) + len(started), _TRACK)
+        self.tracks[: len(alive)], self.tracks[len(alive) :] = alive, started
+        return links
+
+    def _start(self, peaks: np.ndarray, camera_speed: float) -> np.ndarray:
+        tracks = np.zeros(len(peaks), _TRACK)
+        tracks["id"] = np.arange(self._n_started, self._n_started + len(peaks))
+        self._n_started += len(peaks)
+        tracks["position"] = tracks["wake"] = peaks[:, POSITION]
+        tracks["size"] = np.maximum(peaks[:, WIDTH], peaks[:, HEIGHT])
+        tracks["amplitude"], tracks["level"] = peaks[:, AMPLITUDE], peaks[:, SCORE]
+        tracks["sightings"] = 1
+        # The camera may be following the target, which then crosses the scene at its speed.
+        speed = (peaks[:, SCORE] / 2).clip(*_FIRST_SPEED)
+        tracks["covariance"][:, 0] = _WOBBLE**2
+        tracks["covariance"][:, 2] = speed**2 + camera_speed**2
+        return tracks
+
+
+def _predict(tracks: np.ndarray, step: tuple[float, float], camera_speed: float) -> np.ndarray:
+    """A Kalman filter's step. Return the variance, along each axis, of where the peak will be."""
+    velocity = tracks["velocity"]
+    tracks["position"] += velocity + step
+    tracks["wake"] += step
+    of_position, between, of_velocity = tracks["covariance"].T
+    of_position += 2 * between + of_velocity + (_WOBBLE**2 + (_ALIGNMENT_ERROR * camera_speed) ** 2)
+    between += of_velocity
+    of_velocity += _ACCELERATION**2 + _TURN**2 * (velocity[:, 0] ** 2 + velocity[:, 1] ** 2)
+    return of_position + _WOBBLE**2 + (_SIZE * tracks["size"]) ** 2
+
+_SIZE = 0.15
+
+def _pair(
+    tracks: np.ndarray, spread: np.ndarray, peaks: np.ndarray, is_fresh: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Indices of tracks and their peaks, and the log-odds that each pair is no coincidence."""
+    limits = np.minimum(_GATE**2 * spread, _WIDEST_GATE**2)
+    (which, peak), distance = _within(tracks["position"], limits, peaks[:, POSITION])
+    spread, level, standing = spread[which], tracks["level"][which], tracks["standing"][which]
+    score = peaks[peak, SCORE]
+    ratio = peaks[peak, AMPLITUDE] / tracks["amplitude"][which]
+    change = np.abs(np.log(np.maximum(ratio, 1e-9)))
+
+    fit = -distance / (2 * spread) - np.log(spread * (2 * np.pi / PIXELS_PER_PEAK))
+    odds = fit + _TAIL * np.log(np.maximum(np.minimum(score, level), FAINTEST) / GAUSSIAN_PEAK)
+    moves_on = is_fresh[peak] & (odds > _LEAST_ODDS) & (score > _FAINTER * level)
+    # A target that stops fades from the temporal evidence, but still looks as it did.
+    hovers = (standing >= _ESTABLISHED) & (distance < _HOVER_DISTANCE**2)
+    (allowed,) = np.nonzero(
+        (moves_on & (change < np.log(_AMPLITUDE_CHANGE)))
+        | (hovers & (change < np.log(_HOVER_AMPLITUDE_CHANGE)))
+    )
+    strength = np.maximum(score, 1) * np.maximum(standing, _BASELINE)
+    merit = fit + 3 * (np.log(strength) - change)
+    order = allowed[np.argsort(-merit[allowed], kind="stable")]
+    taken = np.zeros((2, max(len(tracks), len(peaks))), np.uint8)
+    best = order[: pairing.claim(which, peak, order, taken)]
+    return which[best], peak[best], np.maximum(odds[best], 0)
+
+
+def _within(
+    centres: np.ndarray, limits: np.ndarray, points: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    room = 8 * len(centres)
+    while True:
+        pairs, distances = np.empty((2, room), np.intp), np.empty(room)
+        count = pairing.within(centres, limits, points, pairs, distances)
+        if count <= room:
+            return pairs[:, :count], distances[:count]
+        room = count
+
+
+def _correct(tracks: np.ndarray, spread: np.ndarray, peaks: np.ndarray) -> None:
+    surprise = peaks[:, POSITION] - tracks["position"]
+    of_position, between, of_velocity = tracks["covariance"].T
+    trust, velocity_gain = of_position / spread, between / spread
+    tracks["position"] += trust[:, None] * surprise
+    tracks["velocity"] += velocity_gain[:, None] * surprise
+    of_velocity -= velocity_gain * between
+    tracks["covariance"][:, :2] *= 1 - trust[:, None]
+    tracks["wake"] += (tracks["position"] - tracks["wake"]) / _MEMORY
+    tracks["amplitude"] += 0.3 * (peaks[:, AMPLITUDE] - tracks["amplitude"])
+    tracks["size"] += 0.3 * (np.maximum(peaks[:, WIDTH], peaks[:, HEIGHT]) - tracks["size"])
+    tracks["misses"] = 0
+
+
+def _weigh(
+    tracks: np.ndarray, peaks: np.ndarray, weight: np.ndarray, clip_length: int
+) -> np.ndarray:
+    """Evidence grows as the root of the number of independent looks, as a mean's precision does.
+
+    Noise is new in each frame, but clutter only where the target has moved on.
+    """
+    sightings, level = tracks["sightings"], tracks["level"]
+    sightings += weight
+    level += (peaks[:, SCORE] - level) / sightings.clip(1, _LEVEL_MEMORY)
+    places = np.hypot(*(tracks["position"] - tracks["wake"]).T) / _PLACE
+    further = np.maximum(sightings - 1, 0)
+    looks = 1 + np.minimum(places + _WHITE * peaks[:, NOISE_SHARE] ** 2 * further, further)
+    needed = max(min(_LEAST_SIGHTINGS, 0.75 * clip_length) - 1, 1)
+    evidence = (_BASELINE + (level - _BASELINE) * np.sqrt(looks)) * np.minimum(further / needed, 1)
+    standing = tracks["standing"]
+    np.maximum(standing, evidence * np.minimum((looks - 1) / _PROOF, 1), out=standing)
+    return np.maximum(evidence, standing)

@@ -7,8 +7,8 @@ from .._kernels import peaks as kernel
 from .._records import DETECTION, NO_TRACK
 
 # The columns of an array of peaks. Only the sign of AMPLITUDE tells bright from dark.
-X, Y, WIDTH, HEIGHT, SCORE, SPATIAL, AMPLITUDE, ROUNDNESS, SUSPECT = range(9)
-N_COLUMNS = 9
+X, Y, WIDTH, HEIGHT, SCORE, SPATIAL, AMPLITUDE, ROUNDNESS, NOISE_SHARE, SUSPECT = range(10)
+N_COLUMNS = 10
 POSITION, SIZE = slice(X, Y + 1), slice(WIDTH, HEIGHT + 1)
 
 _GAP = 2.5  # pixels beyond a target's size within which another peak is a part of it

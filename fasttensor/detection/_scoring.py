@@ -6,23 +6,25 @@ import numpy as np
 from scipy import ndimage
 
 from .._kernels import scoring
+from ._calibration import Calibration
 from ._filters import band_pass, halve, halved_shape
-from ._peaks import POSITION, ROUNDNESS, SCORE, SIZE, SPATIAL, local_peaks, strongest_apart
+from ._peaks import AMPLITUDE, NOISE_SHARE, POSITION, ROUNDNESS, SCORE, SIZE, SPATIAL, local_peaks, strongest_apart
 from ._windows import Box
 
 _N_SCALES = 3
 _SMALLEST_SIDE = 12
 _FLOOR = 0.2  # of the sensor's noise
+_NOISE_GAIN = 0.38  # what the finest filters leave of white noise
 _LEAK = 0.1
 _SPATIAL_SHARE = 0.25
 _ALONE_SHARE = 0.5
 _ROUND = 0.5
-_FAINTEST = 2.8
+FAINTEST = 2.8
 _FAINTEST_STILL = 4.0
 
-# In Gaussian noise about one peak in this many pixels scores above _GAUSSIAN_PEAK.
-_PIXELS_PER_PEAK = 2700
-_GAUSSIAN_PEAK = 3.3
+# In Gaussian noise about one peak in this many pixels scores above GAUSSIAN_PEAK.
+PIXELS_PER_PEAK = 2700
+GAUSSIAN_PEAK = 3.3
 _MOST_INFLATION = 2.0
 
 
@@ -65,7 +67,7 @@ class Scorer:
         background: np.ndarray,
         covered: Sequence[Box],
         *,
-        noise: float,
+        sensor: Calibration,
         both_signs: bool,
         is_short: bool,
     ) -> np.ndarray:
@@ -79,7 +81,7 @@ class Scorer:
             band_pass(residual, scale.residual_band)
             scale.cover(covered)
             rule = {
-                "floor": _FLOOR * noise / scale.step,
+                "floor": _FLOOR * sensor.resolution / scale.step,
                 "leak": _LEAK,
                 "spatial_share": _SPATIAL_SHARE,
                 "alone_share": _ALONE_SHARE,
@@ -96,21 +98,24 @@ class Scorer:
                 rule,
             )
             peaks = local_peaks(
-                scale.scores, scale.spatial, scale.frame_band, scale.residual_band, _FAINTEST, _FAINTEST_STILL
+                scale.scores, scale.spatial, scale.frame_band, scale.residual_band, FAINTEST, _FAINTEST_STILL
             )
             # Edges and wires that move or are misaligned leave ridges.
             peaks[:, SCORE] *= np.minimum(peaks[:, ROUNDNESS] / _ROUND, 1)
+            from_noise = _NOISE_GAIN * sensor.noise / scale.step
+            in_clutter = from_noise * peaks[:, SPATIAL] / peaks[:, AMPLITUDE]
+            peaks[:, NOISE_SHARE] = np.minimum(in_clutter**2, 1)
             peaks[:, : SIZE.stop] *= scale.step
             peaks[:, POSITION] += (scale.step - 1) / 2
             found.append(peaks)
         peaks = strongest_apart(np.concatenate(found), background.shape)
 
         # Real clutter has heavier tails than noise. Its rank-and-file peaks show by how much.
-        rank = max(background.size // _PIXELS_PER_PEAK, 8)
+        rank = max(background.size // PIXELS_PER_PEAK, 8)
         typical = peaks[rank, SCORE] if rank < len(peaks) else 0.0
-        self._inflation = min(max(typical / _GAUSSIAN_PEAK, 1.0), _MOST_INFLATION)
+        self._inflation = min(max(typical / GAUSSIAN_PEAK, 1.0), _MOST_INFLATION)
         peaks[:, SCORE] /= self._inflation
-        return peaks[(peaks[:, SCORE] > _FAINTEST) | (peaks[:, SPATIAL] > _FAINTEST_STILL)]
+        return peaks[(peaks[:, SCORE] > FAINTEST) | (peaks[:, SPATIAL] > _FAINTEST_STILL)]
 
     def score_map(self) -> np.ndarray:
         """The last frame's best score over all sizes, at each pixel."""

@@ -1,18 +1,52 @@
-"""Run the detector on a synthetic scene, and count its hits and false alarms."""
+"""Search a synthetic scene, count hits and false alarms, and save a picture.
+
+The frames and the truth are saved too, as a clip on which to try the other commands. An earlier
+demo in the same folder is replaced.
+"""
 
 import argparse
+import shlex
+from pathlib import Path
+
+from .._catalog import DEFAULT
+from ._detect import add_method_choice
+from ._progress import Reporter, counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--seed", type=int, default=0, metavar="N")
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        default=Path("fasttensor-demo"),
+        metavar="DIR",
+        help="folder for the clip and the results (default: fasttensor-demo)",
+    )
+    add_method_choice(parser)
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="which scene (default: 0)")
 
 
 def run(args: argparse.Namespace) -> int:
-    from .._matching import match_points
-    from ..detection import TargetDetector
-    from ..synthetic import make_scene
+    from .._matching import RADIUS
+    from .._runs._demo import FRAMES, PICTURE, RESULTS, TRUTH, run_demo
 
-    scene = make_scene(targets=3, pan=(0.5, 0.1), stuck_pixels=6, seed=args.seed)
-    hits = match_points(TargetDetector().fit_predict(scene.frames), scene.truth)
-    print(f"{hits.sum()} hits of {len(scene.truth)}, {(~hits).sum()} false alarms")
+    folder, reporter = args.output, Reporter(quiet=False, summaries=False)
+    tally = run_demo(folder, args.method or DEFAULT, args.seed, reporter)
+    if tally is None:
+        return 1
+    clip, frames, truth, results, mine, compared = (
+        shlex.quote((folder / name).as_posix())
+        for name in ("", FRAMES, TRUTH, RESULTS, "mine", "compared")
+    )
+    print(
+        f"{tally.targets} targets in {tally.frames} frames of cloud, seen by a moving camera with "
+        "noise and bad pixels\n"
+        f"{counted(tally.hits, 'hit')} of {tally.positions} (within {RADIUS:g} px), "
+        f"{counted(tally.false_alarms, 'false alarm')}\n"
+        f"Picture: {folder / PICTURE}\n\n"
+        "Next, try:\n"
+        f"  fasttensor detect {frames} -o {mine} --save overlay,summary\n"
+        f"  fasttensor evaluate {results} {truth}\n"
+        f"  fasttensor compare {clip} -o {compared} --methods default,tophat"
+    )
     return 0

@@ -1,26 +1,167 @@
-"""Find targets in footage, and write a table of detections."""
+"""Find targets in footage, and write DIR/detections.csv.
+
+Several inputs each get a subfolder of DIR. To repeat a run, give its run.json as the input.
+"""
 
 import argparse
 from pathlib import Path
+from typing import Any
 
+from .._catalog import METHOD_NAMES
+from .._errors import InputError
+from .._runs._names import EXTRAS, STACK_SUFFIXES
+from ._compare import given
 from ._input_options import add_frame_options, frame_options
+from ._progress import Reporter
+from ._sweep import _value
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", metavar="INPUT")
-    parser.add_argument("-o", "--output", type=Path, required=True, metavar="DIR")
+    parser.add_argument(
+        "inputs",
+        nargs="+",
+        metavar="INPUT",
+        help="a folder or pattern of images, a video, a TIFF, .npy, .npz, .mat or raw file, "
+        "- for raw standard input, or a run.json",
+    )
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="DIR", help="folder for the results"
+    )
+    earlier = parser.add_mutually_exclusive_group()
+    earlier.add_argument("--resume", action="store_true", help="complete an interrupted run")
+    earlier.add_argument("--overwrite", action="store_true", help="replace earlier results")
+    parser.add_argument("-q", "--quiet", action="store_true", help="print only faults")
+    _add_method_options(parser)
+    _add_output_options(parser)
+    _add_speed_options(parser)
     add_frame_options(parser)
 
 
-def run(args: argparse.Namespace) -> int:
-    from ..detection import TargetDetector
-    from ..io import open_frames, write_detections
+def add_method_choice(group: argparse._ActionsContainer) -> None:
+    group.add_argument(
+        "--method",
+        choices=METHOD_NAMES,
+        metavar="NAME",
+        help=f"one of {', '.join(METHOD_NAMES)} (default: the default detector)",
+    )
 
-    source = open_frames(args.input, **frame_options(args))
-    rows = TargetDetector(n_jobs=-1).fit_predict(source)
-    rows["frame"] = [source.frame_number(position) for position in rows["frame"]]
-    rows["x"] += source.origin[0]
-    rows["y"] += source.origin[1]
-    args.output.mkdir(parents=True, exist_ok=True)
-    write_detections(args.output / "detections.csv", rows, source=source)
-    return 0
+
+def _add_method_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("detecting")
+    add_method_choice(group)
+    group.add_argument(
+        "--threshold",
+        type=float,
+        metavar="T",
+        help="the least score; lower it to find dimmer targets. In standard deviations of clutter "
+        "for the default detector, else in grey levels of 0..255",
+    )
+    group.add_argument(
+        "--polarity",
+        choices=("bright", "dark", "both"),
+        help="default detector: are targets hotter or colder than the scene (default: bright)",
+    )
+    group.add_argument(
+        "--spacing",
+        type=_value,
+        metavar="N",
+        help="default detector: frames between those that are compared (default: auto)",
+    )
+    group.add_argument(
+        "--no-tracking",
+        dest="tracking",
+        action="store_const",
+        const=False,
+        help="default detector: judge each frame alone",
+    )
+    group.add_argument(
+        "--param",
+        type=_parameter,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="any parameter of the method, such as rank=10 or decomposer=pstnn; may be repeated",
+    )
+
+
+def _add_output_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("further results")
+    group.add_argument(
+        "--save",
+        type=lambda text: [name.strip() for name in text.split(",")],
+        action="extend",
+        metavar="NAME,...",
+        help=f"any of {', '.join(EXTRAS)}",
+    )
+    group.add_argument(
+        "--stack-format",
+        choices=STACK_SUFFIXES,
+        help="of scores, target and background (default: tiff)",
+    )
+    group.add_argument(
+        "--box-size", type=float, metavar="PX", help="give every detection this width and height"
+    )
+    group.add_argument(
+        "--coco-truth",
+        type=lambda text: str(Path(text).absolute()),
+        metavar="FILE",
+        help="COCO ground truth to take image ids and the category from",
+    )
+
+
+def _add_speed_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("speed (the results do not depend on these)")
+    where = group.add_mutually_exclusive_group()
+    where.add_argument("--jobs", type=int, metavar="N", help="threads (default: all cores)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="search on this Dask cluster")
+    group.add_argument(
+        "--chunk",
+        type=int,
+        metavar="N",
+        help="frames in each of the cluster's tasks (default: up to 256)",
+    )
+
+
+def _parameter(text: str) -> tuple[str, Any]:
+    name, _, value = (part.strip() for part in text.partition("="))
+    if not (name and value):
+        raise argparse.ArgumentTypeError(f"expected NAME=VALUE such as rank=10, not {text!r}")
+    return name.replace("-", "_"), _value(value)
+
+
+def _changes(args: argparse.Namespace) -> dict[str, Any]:
+    parameters = given(args, "threshold", "polarity", "spacing", "tracking")
+    for name, value in args.param:
+        if name in parameters:
+            raise InputError(f"{name} is given twice; give it once")
+        parameters[name] = value
+    chosen = given(args, "method", "save", "stack_format", "box_size", "coco_truth")
+    return chosen | {"parameters": parameters}
+
+
+def run(args: argparse.Namespace) -> int:
+    from .._runs._folder import Mode
+    from .._runs._jobs import make_jobs
+    from .._runs._run import run_here, run_on_cluster
+    from .._validation import check_integer
+
+    if args.jobs == 0:
+        raise InputError("--jobs is 0; give a number of threads, or -1 for all cores")
+    if args.chunk is not None:
+        check_integer("--chunk", args.chunk)
+        if args.scheduler is None:
+            raise InputError("--chunk applies only with --scheduler; leave it out")
+    jobs = make_jobs(args.inputs, args.output, frame_options(args), _changes(args))
+    mode: Mode = "resume" if args.resume else "overwrite" if args.overwrite else "new"
+    reporter = Reporter(quiet=args.quiet)
+    try:
+        if args.scheduler is None:
+            run_here(jobs, mode, reporter, args.jobs or -1)
+        else:
+            run_on_cluster(jobs, mode, reporter, args.scheduler, args.chunk)
+    except KeyboardInterrupt as interruption:
+        interruption.add_note("the rows so far are kept, and --resume completes a run on files")
+        raise
+    if len(jobs) > 1 and not args.quiet:
+        print(f"{len(jobs) - reporter.failures} of {len(jobs)} inputs finished")
+    return 1 if reporter.failures else 0

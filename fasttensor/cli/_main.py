@@ -5,13 +5,17 @@ its help. It imports the heavy libraries inside `run`, so that `--help` answers 
 """
 
 import argparse
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from .. import __version__
-from .._errors import InputError
+from .._errors import InputError, InputWarning
 from . import _compare, _demo, _detect, _evaluate, _sweep
+from ._progress import complain
 
 _COMMANDS = {
     "demo": _demo,
@@ -20,7 +24,11 @@ _COMMANDS = {
     "compare": _compare,
     "sweep": _sweep,
 }
-_INTERRUPTED = 130
+_KILLED_BY_SIGNAL = 128  # plus the signal's number, as shells report it
+
+
+class _Terminated(KeyboardInterrupt):
+    """SIGTERM, which ends a command as tidily as Ctrl-C does."""
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -38,20 +46,47 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    print(f"fasttensor: warning: {message}", file=sys.stderr)
+@contextmanager
+def _warnings_as_lines() -> Iterator[None]:
+    """A solver may warn of every window in new words, so only its first warning is shown."""
+    seen = set()
+
+    def show(message: Warning | str, category: type, filename: str, line: int, *_: object) -> None:
+        if category is InputWarning or (category, filename, line) not in seen:
+            complain("warning", message)
+        seen.add((category, filename, line))
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
+
+
+@contextmanager
+def _sigterm_as_interrupt() -> Iterator[None]:
+    def terminate(*_: object) -> None:
+        raise _Terminated
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, terminate)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
     args = build_parser().parse_args(argv)
     try:
-        with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
+        with _warnings_as_lines(), _sigterm_as_interrupt():
             return _COMMANDS[args.command].run(args)
     except (InputError, OSError) as error:
-        print(f"fasttensor: error: {error}", file=sys.stderr)
+        complain("error", error)
         return 1
-    except KeyboardInterrupt:
-        print("fasttensor: interrupted", file=sys.stderr)
-        return _INTERRUPTED
+    except KeyboardInterrupt as interruption:
+        notes = getattr(interruption, "__notes__", [])
+        print("; ".join(["fasttensor: interrupted", *notes]), file=sys.stderr)
+        is_terminated = isinstance(interruption, _Terminated)
+        return _KILLED_BY_SIGNAL + (signal.SIGTERM if is_terminated else signal.SIGINT)

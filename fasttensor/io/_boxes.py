@@ -8,9 +8,9 @@ def centre_of(edge: np.ndarray, size: np.ndarray) -> np.ndarray:
     return edge + size / 2 - 0.5
 
 
-def corner_boxes(detections: np.ndarray, box_size: float | None) -> np.ndarray:
+def corner_boxes(detections: np.ndarray) -> np.ndarray:
     """(n, 4) of left, top, width and height, from 0 at the image's corner."""
     centres = np.column_stack([detections["x"], detections["y"]])
     sizes = np.column_stack([detections["width"], detections["height"]])
-    sizes = np.nan_to_num(sizes, nan=1.0) if box_size is None else np.full_like(sizes, box_size)
+    sizes = np.nan_to_num(sizes, nan=1.0)
     return np.hstack([centres + 0.5 - sizes / 2, sizes])

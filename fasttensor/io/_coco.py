@@ -98,14 +98,9 @@ class CocoWriter(AppendedFile):
     """
 
     def __init__(
-        self,
-        path: Path,
-        *,
-        box_size: float | None = None,
-        source: FrameSource | None = None,
-        truth: Path | None = None,
+        self, path: Path, *, source: FrameSource | None = None, truth: Path | None = None
     ) -> None:
-        self._box_size, self._truth = box_size, truth
+        self._truth = truth
         self._ids, self._category = None, 1
         if truth is not None:
             known = CocoTruth(truth, source)
@@ -117,7 +112,7 @@ class CocoWriter(AppendedFile):
 
     def write(self, detections: np.ndarray) -> None:
         entries = []
-        boxes = corner_boxes(detections, self._box_size).round(3).tolist()
+        boxes = corner_boxes(detections).round(3).tolist()
         rows = detections[["frame", "score", "track"]].tolist()
         for (frame, score, track), box in zip(rows, boxes, strict=True):
             if self._ids is not None and frame not in self._ids:

@@ -18,13 +18,10 @@ class CsvWriter(AppendedFile):
     Each call is one write to the file. A `source` adds its `file` or `time` as a last column.
     """
 
-    def __init__(
-        self, path: Path, *, source: FrameSource | None = None, resume_at: int | None = None
-    ) -> None:
-        super().__init__(path, resume_at)
+    def __init__(self, path: Path, *, source: FrameSource | None = None) -> None:
+        super().__init__(path)
         self._reader = None if source is None else source._reader
-        if not self.size:
-            self._append(",".join([*FIELDS, *self._whereabouts(0)]) + "\n")
+        self._append(",".join([*FIELDS, *self._whereabouts(0)]) + "\n")
 
     def write(self, detections: np.ndarray) -> None:
         text = io.StringIO()

@@ -13,6 +13,7 @@ from .._records import DETECTION
 from ._coco import CocoTruth, CocoWriter, parse_coco_results
 from ._csv import CsvWriter
 from ._labels import check_choice, recognise
+from ._listing import is_partial
 from ._mot import MotWriter, parse_mot
 from ._pairing import chosen_rows, number_rows
 from ._rows import FIELDS
@@ -30,7 +31,7 @@ def read_detections(
     format: str | None = None,
     source: FrameSource | None = None,
     coco_truth: str | os.PathLike[str] | None = None,
-    allow_partial: bool = True,
+    allow_partial: bool = False,
 ) -> np.ndarray:
     """Read detections as a structured array of frame, x, y, width, height, score and track.
 
@@ -46,12 +47,12 @@ def read_detections(
     coco_truth : path, optional
         The ground truth whose image ids COCO results use. Without it they count frames from 1.
     allow_partial : bool
-        If False, refuse a file named like `*.partial.csv`, which an unfinished run leaves.
+        Read a file named like `*.partial.csv`, which an unfinished run leaves, too.
     """
     path = Path(path)
     check_choice("format", format, (None, *_FORMATS.values()))
-    if not allow_partial and ".partial" in path.suffixes:
-        raise InputError(f"{path}: is from a run that did not finish; finish the run first")
+    if not allow_partial and is_partial(path):
+        raise InputError(f"{path}: is from a run that did not finish; complete it with --resume")
     text = read_text(path)
     # MOTChallenge has no header, so a run that found nothing leaves an empty file.
     empty_mot = not text.strip() and path.suffix.lower() == ".txt"

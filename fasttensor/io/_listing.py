@@ -31,11 +31,18 @@ def images_among(paths: Iterable[Path]) -> list[Path]:
     return sorted(images, key=natural_key)
 
 
+def is_partial(path: Path) -> bool:
+    """Whether it is named as a run names the outputs that it has not finished."""
+    return ".partial" in path.suffixes[-2:]
+
+
 def images_in(folder: Path, subfolder: str) -> list[Path]:
     """The images of a folder or, if it has none, of its `subfolder`."""
-    images = images_among(folder.iterdir())
+    images = [path for path in images_among(folder.iterdir()) if not is_partial(path)]
     if not images and (folder / subfolder).is_dir():
         images = images_among((folder / subfolder).iterdir())
+    if not images and any(map(is_partial, folder.iterdir())):
+        raise InputError(f"{folder}: holds a run that did not finish; complete it with --resume")
     if not images:
         raise InputError(
             f"{folder}: holds no BMP, PNG, JPEG, TIFF or PGM image; "

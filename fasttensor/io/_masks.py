@@ -8,13 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from .._errors import InputError, InputWarning
-from .._records import LABEL, NO_TRACK
+from .._records import LABEL
 from ._listing import images_in
 from ._output import Writer
 from ._pairing import UNPAIRED, pair_names, require_every_frame, require_frame_size
 from ._source import FrameSource
 
 MAX_TARGETS_IN_MASK = 100_000
+_MAKER = "Software", "fasttensor"
 
 
 def read_masks(folder: str | os.PathLike[str], source: FrameSource) -> np.ndarray:
@@ -31,21 +32,21 @@ def labels_from_masks(folder: Path, source: FrameSource | None) -> np.ndarray:
     """One label for each 8-connected blob: its centroid and the size of its bounding box."""
     from scipy import ndimage
 
-    left, top = source.origin if source else (0, 0)
-    labels = []
+    from .._matching import EIGHT_CONNECTED, as_labels
+
+    tables = [np.empty(0, LABEL)]
     for number, mask in _paired_masks(folder, source):
-        blobs, count = ndimage.label(mask, np.ones((3, 3)))
-        if count > MAX_TARGETS_IN_MASK:
+        if ndimage.label(mask, EIGHT_CONNECTED)[1] > MAX_TARGETS_IN_MASK:
             raise InputError(
                 f"{folder}: the mask of frame {number} exceeds the limit of "
                 f"{MAX_TARGETS_IN_MASK:,} targets; check that these are masks"
             )
-        for blob, box in enumerate(ndimage.find_objects(blobs), 1):
-            inside = blobs[box] == blob
-            row, column = np.argwhere(inside).mean(axis=0)
-            x, y = left + box[1].start + column, top + box[0].start + row
-            labels.append((number, x, y, inside.shape[1], inside.shape[0], NO_TRACK))
-    return np.array(labels, LABEL)
+        tables.append(as_labels(mask))
+        tables[-1]["frame"] = number
+    labels = np.concatenate(tables)
+    for axis, offset in zip("xy", source.origin if source else (0, 0), strict=True):
+        labels[axis] += offset
+    return labels
 
 
 def _paired_masks(folder: Path, source: FrameSource | None) -> Iterator[tuple[int, np.ndarray]]:
@@ -91,6 +92,12 @@ def _read_mask(path: Path) -> np.ndarray:
     return level > (level.max() // 2 if path.suffix.lower() in (".jpg", ".jpeg") else 0)
 
 
+def is_our_mask(path: Path) -> bool:
+    """Whether `MaskWriter` saved this file, which it signs just after the PNG's header."""
+    with path.open("rb") as file:
+        return "\0".join(_MAKER).encode() in file.read(128)
+
+
 class MaskWriter(Writer):
     """Saves a black and white PNG of the whole frame, named so that `read_masks` pairs it."""
 
@@ -104,13 +111,17 @@ class MaskWriter(Writer):
 
     def write(self, position: int, mask: np.ndarray) -> None:
         """Save the mask, of the source's `frame_shape`, of the frame at `position`."""
-        from PIL import Image
+        from PIL import Image, PngImagePlugin
 
         source, number = self._source, self._source.frame_number(position)
         whole = np.zeros(source._reader.shape, np.uint8)
         whole[source._window] = np.where(mask, 255, 0)
         stem = source.paths[number].stem if self._named else f"{number:06d}"
-        Image.fromarray(whole).save(self._folder / f"{stem}.png", compress_level=1)
+        signature = PngImagePlugin.PngInfo()
+        signature.add_text(*_MAKER)
+        Image.fromarray(whole).save(
+            self._folder / f"{stem}.png", compress_level=1, pnginfo=signature
+        )
 
     def close(self) -> None:
         """Each mask is a complete file already."""

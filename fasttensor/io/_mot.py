@@ -34,12 +34,8 @@ def parse_mot(path: Path, text: str) -> Rows:
 class MotWriter(AppendedFile):
     """Appends detections as MOTChallenge rows. Those without a track get the id -1."""
 
-    def __init__(self, path: Path, *, box_size: float | None = None) -> None:
-        super().__init__(path)
-        self._box_size = box_size
-
     def write(self, detections: np.ndarray) -> None:
-        boxes = corner_boxes(detections, self._box_size).tolist()
+        boxes = corner_boxes(detections).tolist()
         rows = zip(detections[["frame", "track", "score"]].tolist(), boxes, strict=True)
         self._append(
             "".join(

@@ -2,18 +2,19 @@
 
 import glob
 import os
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .._errors import InputError
-from ._listing import IMAGE_SUFFIXES, check_sequence, images_among, images_in
+from .._errors import InputError, InputWarning
+from ._listing import IMAGE_SUFFIXES, check_sequence, images_among, images_in, is_partial
 from ._raw import RAW_REMEDY, RawFrames
 from ._reader import Reader
-from ._source import DESCRIPTION_VERSION, FrameSource, Region, chosen_numbers
+from ._source import FrameSource, Region, chosen_numbers
 
 PathName = str | os.PathLike[str]
 _RAW_SUFFIXES = (".raw", ".bin", ".dat", ".gray", ".yuv")
@@ -89,16 +90,6 @@ def read_frames(source: PathName | Iterable[PathName], **options: Any) -> np.nda
         ) from None
 
 
-def reopen_frames(description: Mapping[str, Any]) -> FrameSource:
-    """Open the source that `FrameSource.describe` described."""
-    if description.get("format_version") != DESCRIPTION_VERSION:
-        raise InputError("the input is described in an unknown format; upgrade fasttensor")
-    options = {
-        key: description.get(key) for key in ("region", "variable", "raw_shape", "raw_dtype")
-    }
-    return open_frames(description["source"], frames=slice(*description["frames"]), **options)
-
-
 def _location(source: PathName | Iterable[PathName]) -> str | list[str]:
     """Absolute names, which mean the same to a worker in another directory."""
     names = [source] if isinstance(source, str | os.PathLike) else source
@@ -152,6 +143,9 @@ def _file_reader(path: Path, variable: str | None) -> Reader:
     suffix = path.suffix.lower()
     if path.stat().st_size == 0:
         raise InputError(f"{path}: is empty; copy or export it again")
+    if is_partial(path):
+        message = f"{path}: is from a run that did not finish, so its last frames are missing"
+        warnings.warn(message, InputWarning, stacklevel=3)
     if suffix in _RAW_SUFFIXES:
         raise InputError(f"{path}: raw frames have no header; {RAW_REMEDY}")
     if suffix in (".tif", ".tiff", ".btf"):

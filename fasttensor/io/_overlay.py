@@ -28,9 +28,9 @@ class OverlayWriter(Writer):
     Small frames are enlarged by a whole factor, so that one-pixel targets survive compression.
     """
 
-    def __init__(self, path: Path, source: FrameSource, *, first_position: int = 0) -> None:
+    def __init__(self, path: Path, source: FrameSource) -> None:
         height, width = source.frame_shape
-        self._source, self._position = source, first_position
+        self._source, self._position = source, 0
         self._zoom = -(-_SHOWN_SIDE // max(height, width))
         self._size = width * self._zoom, height * self._zoom
         self._limits: np.ndarray | None = None

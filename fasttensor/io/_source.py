@@ -12,7 +12,6 @@ import numpy as np
 from .._errors import InputError
 from ._reader import Reader, delivered_dtype
 
-DESCRIPTION_VERSION = 1
 Region = tuple[int, int, int, int]
 
 
@@ -96,7 +95,6 @@ class FrameSource:
         numbers = self._numbers
         stop = None if numbers.stop == sys.maxsize else numbers.stop
         return {
-            "format_version": DESCRIPTION_VERSION,
             **self._opened_with,
             "frames": [numbers.start, stop, numbers.step],
             "region": self._region and list(self._region),

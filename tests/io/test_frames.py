@@ -14,9 +14,12 @@ from PIL import Image
 
 from fasttensor import InputWarning
 from fasttensor.io import open_frames, read_frames
-from fasttensor.io._open import reopen_frames
 
 from .savers import LOSSLESS, make_clip, refused, save_images, save_npy, save_tiff
+
+
+def reopen_frames(description):
+    return open_frames(**description | {"frames": slice(*description["frames"])})
 
 
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16])

@@ -16,7 +16,7 @@ from fasttensor.io import open_frames, read_detections, read_frames, read_masks,
 from fasttensor.io._csv import CsvWriter
 from fasttensor.io._masks import MaskWriter
 from fasttensor.io._overlay import OverlayWriter
-from fasttensor.io._stacks import open_stack
+from fasttensor.io._stacks import count_whole_frames, open_stack
 from fasttensor.io._summary import TrackSummary
 from fasttensor.io._text import as_text, from_text
 
@@ -102,11 +102,11 @@ def test_guarded_text_is_no_formula_and_can_be_restored(cell):
     assert from_text(as_text(cell)) == cell
 
 
-def test_missing_columns_get_defaults_and_partial_files_can_be_refused(tmp_path):
+def test_missing_columns_get_defaults_and_partial_files_are_refused(tmp_path):
     path = tmp_path / "detections.partial.csv"
     path.write_text("frame,x,y\n3,4,5\n")
-    assert read_detections(path).tolist() == [(3, 4, 5, 1, 1, 1, -1)]
-    refused("did not finish", read_detections, path, allow_partial=False)
+    assert read_detections(path, allow_partial=True).tolist() == [(3, 4, 5, 1, 1, 1, -1)]
+    refused("did not finish", read_detections, path)
 
 
 def test_earlier_results_and_the_input_are_safe(tmp_path):
@@ -137,20 +137,34 @@ class FillingDisk:
         return getattr(self.file, name)
 
 
-def test_a_full_disk_leaves_whole_rows_and_the_table_can_be_resumed(tmp_path):
+def test_a_full_disk_leaves_whole_rows(tmp_path):
     path = tmp_path / "a.csv"
     with CsvWriter(path) as writer:
         writer.write(FOUND[:1])
-        checkpoint = writer.size
         writer.write(FOUND[1:2])
         before, writer._file = path.read_bytes(), FillingDisk(writer._file)
         with pytest.raises(OSError, match=r"a\.csv"):
             writer.write(FOUND[2:])
     assert path.read_bytes() == before
-    with CsvWriter(path, resume_at=checkpoint) as writer:
-        writer.write(FOUND[1:])
-    assert_array_equal(read_detections(path), FOUND)
-    refused("lost rows", CsvWriter, path, resume_at=10_000)
+    assert_array_equal(read_detections(path), FOUND[:2])
+
+
+@pytest.mark.parametrize("n_frames", [None, 7])
+@pytest.mark.parametrize(("name", "load"), [("a.npy", np.load), ("a.tif", tifffile.imread)])
+def test_a_stack_cut_anywhere_carries_on(tmp_path, name, load, n_frames):
+    clip, path = make_clip(np.float32, height=5, width=6), tmp_path / name
+    with open_stack(path, (5, 6), n_frames) as writer:
+        for frame in clip:
+            writer.write(frame)
+    whole, counts = path.read_bytes(), set()
+    for size in [*range(0, len(whole), 23), len(whole)]:
+        path.write_bytes(whole[:size])
+        counts.add(kept := count_whole_frames(path, (5, 6), 6))
+        with open_stack(path, (5, 6), n_frames, kept) as writer:
+            for frame in clip[kept:]:
+                writer.write(frame)
+        assert_array_equal(load(path), clip)
+    assert counts == set(range(7))
 
 
 @pytest.mark.parametrize("n_frames", [None, 3])

@@ -1,0 +1,88 @@
+"""A synthetic clip saved as a user's would be, searched as `detect` searches, and scored."""
+
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image
+
+from .._errors import InputError
+from .._matching import match_points
+from ..detection._calibration import OPENING
+from ..io import read_detections
+from ..synthetic import Scene, make_scene
+from ._demo_picture import draw_demo
+from ._jobs import make_jobs
+from ._lock import locked
+from ._names import DETECTIONS
+from ._run import Observer, run_here
+from ._settings import Settings
+
+FRAMES, TRUTH, RESULTS, PICTURE = "frames", "truth.csv", "results", "demo.png"
+_MARKER = "demo.json"
+_FORMAT_VERSION = 1
+_N_FRAMES, _SHAPE = 96, (192, 256)
+_SHOWN = 76  # a frame with long trails behind it, and frames after it too
+
+
+class Tally(NamedTuple):
+    frames: int
+    targets: int
+    positions: int  # of all targets in all frames
+    hits: int
+    false_alarms: int
+
+
+def run_demo(folder: Path, method: str, seed: int, observer: Observer) -> Tally | None:
+    """Replace an earlier demo in `folder`, and nothing else. None if the search failed."""
+    scene = make_scene(
+        _N_FRAMES,
+        _SHAPE,
+        targets=4,
+        noise=2.0,
+        pan=(0.4, 0.1),
+        jitter=0.3,
+        stuck_pixels=10,
+        blinking_pixels=4,
+        seed=seed,
+    )
+    settings = Settings().changed({"method": method})
+    with locked(folder):
+        _claim(folder, seed)
+        _save_clip(folder, scene)
+        jobs = make_jobs([str(folder / FRAMES)], folder / RESULTS, {}, {"method": method})
+        run_here(jobs, "overwrite", observer, n_jobs=-1)
+        if observer.failures:
+            return None
+        found = read_detections(folder / RESULTS / settings.files[DETECTIONS])
+        hits = match_points(found, scene.truth)
+        draw_demo(folder / PICTURE, scene, _SHOWN, _score_map(scene, settings), found, hits)
+    targets = len(np.unique(scene.truth["track"]))
+    return Tally(_N_FRAMES, targets, len(scene.truth), int(hits.sum()), int((~hits).sum()))
+
+
+def _claim(folder: Path, seed: int) -> None:
+    if not (folder / _MARKER).exists():
+        for name in (FRAMES, TRUTH, RESULTS, PICTURE):
+            if (folder / name).exists():
+                raise InputError(f"{folder / name}: is not from a demo; choose another folder (-o)")
+    (folder / _MARKER).write_text(json.dumps({"format_version": _FORMAT_VERSION, "seed": seed}))
+    (folder / PICTURE).unlink(missing_ok=True)
+
+
+def _save_clip(folder: Path, scene: Scene) -> None:
+    (folder / FRAMES).mkdir(exist_ok=True)
+    for number, frame in enumerate(scene.frames):
+        Image.fromarray(frame).save(folder / FRAMES / f"{number:03d}.png", compress_level=1)
+    header = ",".join(scene.truth.dtype.names or ())
+    np.savetxt(folder / TRUTH, scene.truth, "%.6g", ",", header=header, comments="")
+
+
+def _score_map(scene: Scene, settings: Settings) -> np.ndarray:
+    pipeline = settings.calibrate(scene.frames[:OPENING])
+    first, last = pipeline.needs(_SHOWN, _SHOWN + 1)
+    (finding,) = pipeline.search(
+        scene.frames[first:last], first, _SHOWN, _SHOWN + 1, images=["score"]
+    )
+    return finding.images["score"]

@@ -1,0 +1,157 @@
+"""What a run may find in its folder, and what it may replace there."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Literal
+
+from .._errors import InputError
+from ..io import FrameSource
+from ..io._listing import IMAGE_SUFFIXES
+from ..io._masks import is_our_mask
+from ..io._stacks import count_whole_frames
+from ._log import Mark, last_mark
+from ._names import LOG, RECORD, STACKS, partial
+from ._record import Record, make_durable, read_record
+from ._settings import Settings
+
+Mode = Literal["new", "resume", "overwrite"]
+
+
+class Folder:
+    """The home of the run that `record` describes. Change it only while it is `locked`."""
+
+    def __init__(self, path: Path, source: FrameSource, record: Record, mode: Mode) -> None:
+        self.path, self._source, self._record, self._mode = path, source, record, mode
+
+    def inspect(self) -> Record | Mark:
+        """Refuse what may not be done. Return the record of a finished run, or where to start."""
+        earlier = self._earlier()
+        present = self._present(earlier)
+        self._protect_input(present)
+        if earlier is not None and self._mode == "resume":
+            self._check_same_run(earlier)
+            return earlier if earlier.totals is not None else self._resume_mark()
+        if present and self._mode != "overwrite":
+            if earlier is None:
+                raise InputError(f"{present[0]}: exists; choose another folder, or add --overwrite")
+            if earlier.totals is not None:
+                raise InputError(f"{self.path}: holds results; choose another, or add --overwrite")
+            raise InputError(
+                f"{self.path}: holds a run that has not finished; add --resume, or --overwrite"
+            )
+        for path in _outputs(self.path, self._record.settings):
+            if path.is_dir() and (path.suffix not in ("", ".partial") or _foreign_files(path)):
+                raise InputError(f"{path}: holds files that no run wrote; choose another folder")
+        return Mark()
+
+    def begin(self) -> None:
+        """Unless this resumes a run, clear its outputs away and record the new one."""
+        earlier = self._earlier()
+        if earlier is not None and self._mode == "resume":
+            return
+        if earlier is not None:
+            # Should this be cut short, the record still says whose files are left.
+            Record(earlier.settings, earlier.input, None, earlier.version).write(self.path / RECORD)
+        for path in reversed(self._present(earlier)):
+            if path.name != RECORD:
+                _remove(path)
+        self._record.write(self.path / RECORD)
+
+    def finish(self, totals: dict[str, int]) -> None:
+        """Record that the outputs are complete, and only then give them their names."""
+        for draft in map(partial, self._finals()):
+            if draft.is_file():
+                make_durable(draft)
+        Record(self._record.settings, self._record.input, totals).write(self.path / RECORD)
+        self.publish()
+
+    def publish(self) -> None:
+        for path in self._finals():
+            if partial(path).exists():
+                partial(path).replace(path)
+            elif not path.exists():
+                raise InputError(f"{path}: has gone since the run finished; use --overwrite")
+        (self.path / LOG).unlink(missing_ok=True)
+
+    def _finals(self) -> list[Path]:
+        return [self.path / name for name in self._record.settings.files.values()]
+
+    def _earlier(self) -> Record | None:
+        path = self.path / RECORD
+        return read_record(path) if path.exists() else None
+
+    def _present(self, earlier: Record | None) -> list[Path]:
+        """The files that the earlier run wrote, and those that stand in this one's way."""
+        paths = _outputs(self.path, earlier.settings) if earlier else []
+        paths += [*_outputs(self.path, self._record.settings), self.path / LOG, self.path / RECORD]
+        return [path for path in dict.fromkeys(paths) if path.exists() or path.is_symlink()]
+
+    def _protect_input(self, present: Iterable[Path]) -> None:
+        truth, source = self._record.settings.coco_truth, self._source
+        homes = {path.parent for path in source.paths}
+        inputs = {*source.paths, *homes, *([Path(truth)] if truth else [])}
+        identities = {_identity(path) for path in inputs} - {None}
+        for path in present:
+            if _identity(path) in identities:
+                raise InputError(f"{path}: is an input of this run; choose another folder")
+        if source.frame_name(0) is not None and _identity(self.path) in map(_identity, homes):
+            for path in self._finals():
+                if path.suffix in IMAGE_SUFFIXES and len(source.paths) > 1:
+                    raise InputError(f"{path}: would be taken for a frame; choose another folder")
+
+    def _check_same_run(self, earlier: Record) -> None:
+        difference = earlier.difference(self._record)
+        if not self._source.seekable:
+            difference = "a pipe cannot be read again"
+        elif earlier.totals is None and earlier.version != self._record.version:
+            difference = f"fasttensor {earlier.version} began it"
+        if difference:
+            raise InputError(
+                f"{self.path}: cannot be resumed, as {difference}; "
+                "run it as before, or start afresh with --overwrite"
+            )
+
+    def _resume_mark(self) -> Mark:
+        """The log holds no images, so it counts only as far as those are still there."""
+        limit = last_mark(self.path / LOG).frames
+        for output, name in self._record.settings.files.items():
+            draft = partial(self.path / name)
+            if output in STACKS:
+                limit = count_whole_frames(draft, self._source.frame_shape, limit)
+            elif output == "masks" and sum(1 for _ in draft.glob("*.png")) < limit:
+                limit = 0
+        return last_mark(self.path / LOG, limit)
+
+
+def _outputs(folder: Path, settings: Settings) -> list[Path]:
+    finals = [folder / name for name in settings.files.values()]
+    return [*map(partial, finals), *finals]
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
+
+
+def _foreign_files(folder: Path) -> set[Path]:
+    """All of an unfinished run's masks are its own, even one that a kill left empty."""
+    is_draft = folder.suffix == ".partial"
+    return {
+        path
+        for path in folder.iterdir()
+        if not (path.suffix == ".png" and path.is_file() and (is_draft or is_our_mask(path)))
+    }
+
+
+def _remove(path: Path) -> None:
+    if path.is_symlink() or not path.is_dir():
+        path.unlink()
+        return
+    foreign = _foreign_files(path)
+    for mask in set(path.iterdir()) - foreign:
+        mask.unlink()
+    if not foreign:
+        path.rmdir()

@@ -1,0 +1,130 @@
+"""From the names on a command line to clips, each with a folder of its own."""
+
+import os
+import re
+import warnings
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from .._errors import InputError, InputWarning
+from ..io import FrameSource, open_frames
+from ..io._listing import IMAGE_SUFFIXES
+from ._names import RECORD
+from ._record import read_record
+from ._settings import Settings
+
+_STRAY_SUFFIXES = (".csv", ".db", ".ini", ".json", ".log", ".md", ".txt", ".xml")
+_TIFF_SUFFIXES = (".tif", ".tiff")
+_UNFIT_FOR_A_NAME = re.compile(r'[\x00-\x1f<>:"/\\|?*\[\]]')
+_LONGEST_NAME = 60  # characters, which fit any file system's limit in bytes
+
+
+@dataclass(frozen=True)
+class Job:
+    """One input, and what the user chose for it. Nothing is read until it is opened."""
+
+    names: tuple[str, ...]  # several only for the images of one clip
+    folder: Path
+    frame_options: Mapping[str, Any]
+    changes: Mapping[str, Any]  # to the default settings, or to those of a run that is repeated
+
+    def open(self) -> tuple[FrameSource, Settings]:
+        if not _is_record(self.names):
+            settings = Settings().changed(self.changes)
+            return open_frames(self.names, **self.frame_options), settings
+        record = read_record(Path(self.names[0]))
+        settings = record.settings.changed(self.changes)
+        given = {name: value for name, value in self.frame_options.items() if value is not None}
+        source = open_frames(record.input["source"], **record.frame_options | given)
+        if source.fingerprint() != record.input.get("fingerprint"):
+            warnings.warn(
+                f"{self.names[0]}: its input has changed since that run, so the results may too",
+                InputWarning,
+                stacklevel=2,
+            )
+        return source, settings
+
+
+def make_jobs(
+    inputs: Sequence[str],
+    folder: Path,
+    frame_options: Mapping[str, Any],
+    changes: Mapping[str, Any],
+) -> list[Job]:
+    """One input writes to `folder`, and each of several to a subfolder named after it."""
+    clips = _clips(inputs)
+    if not any(map(_is_record, clips)):
+        Settings().changed(changes)  # a wrong setting is refused once, not for each input
+    folders = [folder / name for name in _distinct_names(clips)] if len(clips) > 1 else [folder]
+    return [Job(*pair, frame_options, changes) for pair in zip(clips, folders, strict=True)]
+
+
+def _is_record(names: Sequence[str]) -> bool:
+    return len(names) == 1 and names[0].lower().endswith(".json")
+
+
+def _clips(inputs: Sequence[str]) -> list[tuple[str, ...]]:
+    """The still images of one folder are one clip, since a shell has expanded their pattern."""
+    named = {Path(os.path.normpath(Path(name).absolute())): name for name in inputs}
+    stills: dict[Path, list[Path]] = {}
+    for path in named:
+        if path.suffix.lower() in IMAGE_SUFFIXES and path.is_file():
+            stills.setdefault(path.parent, []).append(path)
+    stills = {home: paths for home, paths in stills.items() if len(paths) > 1}
+    stills = {home: paths for home, paths in stills.items() if not _are_stacks(paths)}
+    grouped = {path for paths in stills.values() for path in paths}
+    clips = []
+    for path, name in named.items():
+        is_stray = path.name.startswith(".") or path.suffix.lower() in _STRAY_SUFFIXES
+        if path.parent in stills and path == stills[path.parent][0]:
+            clips.append(tuple(named[image] for image in stills[path.parent]))
+        elif path not in grouped and not (is_stray and path.parent in stills):
+            clips.append((name,))
+    return clips
+
+
+def _are_stacks(paths: Sequence[Path]) -> bool:
+    """Judged by the first that can be read."""
+    for path in paths:
+        if path.suffix.lower() not in _TIFF_SUFFIXES:
+            return False
+        with suppress(InputError):
+            return open_frames(path).n_frames != 1
+    return False
+
+
+def _distinct_names(clips: Sequence[Sequence[str]]) -> list[str]:
+    """The shortest ends of the inputs' paths that tell them apart, in any letter case."""
+    choices = [_names_for(clip) for clip in clips]
+    while True:
+        uses = Counter(names[0].casefold() for names in choices)
+        clashing = [names for names in choices if uses[names[0].casefold()] > 1 and names[1:]]
+        if not clashing:
+            break
+        for names in clashing:
+            del names[0]
+    chosen: dict[str, str] = {}
+    for name, *_ in choices:
+        numbered = (name if number == 1 else f"{name}-{number}" for number in count(1))
+        name = next(name for name in numbered if name.casefold() not in chosen)
+        chosen[name.casefold()] = name
+    return list(chosen.values())
+
+
+def _names_for(clip: Sequence[str]) -> list[str]:
+    """Ever longer names: `sky`, `monday-sky` and so on, and last `sky.mp4`."""
+    if clip[0] == "-":
+        return ["stdin"]
+    path = Path(os.path.normpath(Path(clip[0]).absolute()))
+    while path.name and (
+        path.name == RECORD or path.stem.lower() == "frames" or "*" in path.name or len(clip) > 1
+    ):
+        path, clip = path.parent, clip[:1]
+    parts = [*path.parts[1:-1], path.name if path.is_dir() else path.stem]
+    names = ["-".join(parts[-length:]) for length in range(1, len(parts) + 1)] + [path.name]
+    return [_UNFIT_FOR_A_NAME.sub("_", n)[-_LONGEST_NAME:].strip(". ") or "clip" for n in names]

@@ -1,0 +1,30 @@
+"""The files in a run's folder. Importing this loads no heavy library."""
+
+from pathlib import Path
+
+RECORD = "run.json"
+LOG = "resume.bin"
+LOCK = ".fasttensor.lock"
+
+DETECTIONS = "detections"
+STACK_SUFFIXES = {"tiff": ".tif", "npy": ".npy"}
+# Each stack, and the image of a finding that fills it.
+STACKS = {"scores": "score", "target": "target", "background": "background"}
+_FILES = {
+    DETECTIONS: "detections.csv",
+    "mot": "mot.txt",
+    "coco": "coco.json",
+    "masks": "masks",
+    "overlay": "overlay.mp4",
+    "summary": "summary.png",
+}
+EXTRAS = ("mot", "coco", *STACKS, "masks", "overlay", "summary")
+
+
+def output_name(output: str, stack_format: str) -> str:
+    return output + STACK_SUFFIXES[stack_format] if output in STACKS else _FILES[output]
+
+
+def partial(path: Path) -> Path:
+    """Where an output is written until it is complete."""
+    return path.with_name(f"{path.stem}.partial{path.suffix}")

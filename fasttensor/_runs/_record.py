@@ -1,0 +1,113 @@
+"""run.json: what a run was asked to do, and whether it finished."""
+
+import json
+import os
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, Self
+
+from .. import __version__
+from .._errors import InputError
+from ..io import FrameSource
+from ..io._text import read_text
+from ._names import partial
+from ._settings import Settings
+
+FORMAT_VERSION = 1
+_FRAME_OPTIONS = ("region", "variable", "raw_shape", "raw_dtype")
+
+
+@dataclass(frozen=True)
+class Record:
+    settings: Settings
+    input: dict[str, Any]
+    totals: dict[str, int] | None = None  # of a finished run
+    version: str = __version__
+
+    @classmethod
+    def begin(cls, source: FrameSource, settings: Settings) -> Self:
+        return cls(settings, source.describe() | {"fingerprint": source.fingerprint()})
+
+    @property
+    def frame_options(self) -> dict[str, Any]:
+        """What `open_frames` takes, beside the source, to choose the same pixels."""
+        options = {name: self.input.get(name) for name in _FRAME_OPTIONS}
+        return options | {"frames": slice(*self.input["frames"])}
+
+    def difference(self, now: Self) -> str | None:
+        """Say what, if anything, keeps `now` from being the same run."""
+        before, after = self._comparable(), now._comparable()
+        for name, value in before.items():
+            if value == after.get(name):
+                continue
+            if name == "source":
+                return "it read another input"
+            if name == "fingerprint":
+                return "its input has changed since"
+            return f"its {name} was {value!r}, not {after.get(name)!r}"
+        return None
+
+    def _comparable(self) -> dict[str, Any]:
+        settings, source = asdict(self.settings), self.input["source"]
+        parameters = settings.pop("parameters")
+        names = [source] if isinstance(source, str) else source
+        place = {"source": [os.path.realpath(name) for name in names]}
+        return place | settings | parameters | self.input | place
+
+    def write(self, path: Path) -> None:
+        """Replace the file in one step, so that a kill leaves the old record or the new."""
+        document = {
+            "format_version": FORMAT_VERSION,
+            "fasttensor_version": self.version,
+            "status": "unfinished" if self.totals is None else "finished",
+            "totals": self.totals,
+            "settings": asdict(self.settings),
+            "input": self.input,
+        }
+        draft = partial(path)
+        try:
+            draft.write_text(json.dumps(document, indent=2) + "\n", encoding="ascii")
+            make_durable(draft)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def make_durable(path: Path) -> None:
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
+
+
+def read_record(path: Path) -> Record:
+    text = read_text(path)
+    try:
+        document = json.loads(text)
+        version, format_version = document["fasttensor_version"], document["format_version"]
+        if format_version <= FORMAT_VERSION:
+            return _parse(document)
+    except (AttributeError, KeyError, RecursionError, TypeError, ValueError) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)[:120]
+        raise InputError(
+            f"{path}: is damaged, or is not the record of a run ({cause}); mend or move it"
+        ) from None
+    raise InputError(
+        f"{path}: has format version {format_version}, from fasttensor {version}, and this "
+        f"release reads up to {FORMAT_VERSION}; upgrade fasttensor"
+    )
+
+
+def _parse(document: dict[str, Any]) -> Record:
+    chosen = document["settings"]
+    settings = Settings(**chosen | {"save": tuple(chosen["save"])})
+    settings._check_outputs()
+    if not isinstance(settings.parameters, dict) or not isinstance(settings.coco_truth, str | None):
+        raise TypeError("parameters or coco_truth has the wrong type")
+    totals = None
+    if document["status"] == "finished":
+        totals = {
+            name: int(document["totals"][name]) for name in ("frames", "detections", "tracks")
+        }
+    record = Record(settings, document["input"], totals, document["fasttensor_version"])
+    # Both raise here, rather than later, if the input is not described in full.
+    _ = record.frame_options, record._comparable()
+    return record

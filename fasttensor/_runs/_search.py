@@ -1,0 +1,96 @@
+"""The costly half of a run: on this machine's threads, or as tasks for a cluster."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import chain, islice, tee
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import __version__
+from .._catalog import DEFAULT
+from .._errors import InputError
+from ..detection._calibration import OPENING
+from ..detection._pipeline import Finding, Pipeline
+from ..io import FrameSource
+from ._settings import Settings
+
+# Long enough that the frames which two chunks both read are a small share of the work.
+_CHUNK_FRAMES = 256
+_DECOMPOSITION_CHUNK_FRAMES = 24
+_CHUNK_IMAGE_BYTES = 128 * 2**20
+
+
+class Search(NamedTuple):
+    pipeline: Pipeline
+    findings: Iterable[Finding]
+    shown: Iterator[np.ndarray] | None  # every frame from the first, if pictures need them
+
+
+def search_here(source: FrameSource, settings: Settings, start: int, n_jobs: int | None) -> Search:
+    frames, shown = iter(source), _shown(source, settings)
+    if not source.seekable and {"overlay", "summary"} & set(settings.save):
+        frames, shown = tee(frames)
+    opening = deque(islice(frames, OPENING))
+    if not opening:
+        raise InputError("the pipe ended before the chosen frames; check --frames")
+    pipeline = settings.calibrate(np.stack(opening))
+    if start == source.n_frames:
+        return Search(pipeline, (), shown)
+    first = pipeline.needs(start, source.n_frames or 1)[0]
+    # Popped, so that the opening is not kept for the whole run.
+    again = (opening.popleft() for _ in range(len(opening)))
+    frames = source.read(first) if first else chain(again, frames)
+    findings = pipeline.search(frames, first, start, images=settings.images, n_jobs=n_jobs)
+    return Search(pipeline, findings, shown)
+
+
+def _shown(source: FrameSource, settings: Settings) -> Iterator[np.ndarray] | None:
+    return iter(source) if "overlay" in settings.save else None
+
+
+class _Clip(NamedTuple):
+    """What all the chunks of a clip share. It is sent to the cluster once."""
+
+    source: FrameSource
+    pipeline: Pipeline
+
+
+def cluster_tasks(
+    source: FrameSource, settings: Settings, start: int, chunk: int | None
+) -> tuple[Callable[[], Any], Iterator[Callable[[Any], Any]]]:
+    """The task that calibrates, and those that take its result and search a chunk each."""
+    if source.n_frames is None:
+        raise InputError("workers cannot read a pipe; save it, or leave --scheduler out")
+    total, length = source.n_frames, chunk or _chunk_length(source, settings)
+    searches = (
+        partial(_search_chunk, first, min(first + length, total), settings.images)
+        for first in range(start, total, length)
+    )
+    return partial(_calibrate, source, settings, __version__), searches
+
+
+def search_from(results: Iterator[Any], source: FrameSource, settings: Settings) -> Search:
+    """Put the results of `cluster_tasks` together."""
+    return Search(next(results).pipeline, chain.from_iterable(results), _shown(source, settings))
+
+
+def _chunk_length(source: FrameSource, settings: Settings) -> int:
+    is_quick = settings.method == DEFAULT and settings.parameters["decomposer"] is None
+    image_bytes = 4 * math.prod(source.frame_shape) * len(settings.images)
+    fitting = max(_CHUNK_IMAGE_BYTES // max(image_bytes, 1), 1)
+    return min(_CHUNK_FRAMES if is_quick else _DECOMPOSITION_CHUNK_FRAMES, fitting)
+
+
+def _calibrate(source: FrameSource, settings: Settings, version: str) -> _Clip:
+    if version != __version__:
+        raise InputError(f"a worker has fasttensor {__version__}; install {version} on all of them")
+    return _Clip(source, settings.calibrate(np.stack(list(source.read(0, OPENING)))))
+
+
+def _search_chunk(start: int, stop: int, images: frozenset[str], clip: _Clip) -> list[Finding]:
+    first, last = clip.pipeline.needs(start, stop)
+    frames = clip.source.read(first, last)
+    return list(clip.pipeline.search(frames, first, start, stop, images=images))

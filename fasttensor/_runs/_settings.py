@@ -1,0 +1,121 @@
+"""All that decides a run's results, in values that JSON can hold."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+
+from .._catalog import DEFAULT, make_method
+from .._errors import InputError
+from .._validation import check_choice, check_number
+from ..detection._pipeline import Pipeline
+from ..detection._published import THRESHOLD, PublishedPipeline
+from ._names import DETECTIONS, EXTRAS, STACK_SUFFIXES, STACKS, output_name
+
+_INFINITIES = {"inf": math.inf, "-inf": -math.inf}
+_NESTED = "decomposer"
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`parameters` are the method's own and its `threshold`; a `decomposer` goes by its name."""
+
+    method: str = DEFAULT
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    save: tuple[str, ...] = ()
+    stack_format: str = "tiff"
+    box_size: float | None = None
+    coco_truth: str | None = None
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """Apply and check a user's choices, and spell out every default, as those may change."""
+        kept = dict(self.parameters) if changes.get("method", self.method) == self.method else {}
+        given = changes.get("parameters", {})
+        if given.get(_NESTED, kept.get(_NESTED)) != kept.get(_NESTED):
+            kept = {name: value for name, value in kept.items() if not name.startswith(_NESTED)}
+        new = replace(self, **{**changes, "parameters": kept | given})
+        new._check_outputs()
+        if "stack_format" in changes and not STACKS.keys() & new.save:
+            raise InputError(f"--stack-format needs one of {', '.join(STACKS)} in --save; add it")
+        if changes.get("coco_truth") and "coco" not in new.save:
+            raise InputError("--coco-truth needs coco in --save; add it")
+        save = tuple(name for name in EXTRAS if name in new.save)
+        return replace(new, parameters=new._all_parameters(), save=save)
+
+    @property
+    def files(self) -> dict[str, str]:
+        """The name of each output's file. The table is last, as it is the last to be completed."""
+        return {name: output_name(name, self.stack_format) for name in (*self.save, DETECTIONS)}
+
+    @property
+    def images(self) -> frozenset[str]:
+        """The images that each finding must bring."""
+        wanted = STACKS | {"masks": "target"}
+        return frozenset(wanted[name] for name in self.save if name in wanted)
+
+    def calibrate(self, opening: np.ndarray) -> Pipeline:
+        """Fit the method on a clip's first frames."""
+        fitted = self._estimator().fit(opening)
+        if self.method == DEFAULT:
+            return fitted._pipeline()
+        return PublishedPipeline(fitted, self.parameters["threshold"])
+
+    def _check_outputs(self) -> None:
+        for name in self.save:
+            check_choice("--save", name, EXTRAS)
+        check_choice("--stack-format", self.stack_format, STACK_SUFFIXES)
+        if self.box_size is not None:
+            check_number("--box-size", self.box_size, strict=True)
+
+    def _estimator(self) -> Any:
+        estimator = make_method(self.method)
+        parameters = {name: _from_json(value) for name, value in self.parameters.items()}
+        if self.method != DEFAULT:
+            check_number("threshold", parameters.pop("threshold", THRESHOLD))
+        elif (nested := parameters.pop(_NESTED, None)) is not None:
+            if nested == DEFAULT:
+                raise InputError(f"{_NESTED} is {nested!r}; give a decomposition such as pstnn")
+            estimator.set_params(decomposer=make_method(nested))
+        known = _settable(estimator)
+        for name in parameters.keys() - known:
+            raise InputError(
+                f"{name} does not apply to the method {self.method}; "
+                f"it takes {', '.join(sorted({*known, 'threshold'}))}"
+            )
+        return estimator.set_params(**parameters)
+
+    def _all_parameters(self) -> dict[str, Any]:
+        estimator = self._estimator()
+        parameters = {"threshold": self.parameters.get("threshold", THRESHOLD)}
+        parameters |= _settable(estimator)
+        if self.method != DEFAULT:
+            estimator._check_all_parameters()
+        else:
+            estimator._check_parameters()
+            if estimator.decomposer is not None:
+                estimator.decomposer._check_all_parameters()
+                parameters[_NESTED] = self.parameters[_NESTED]
+        return {name: _to_json(name, value) for name, value in sorted(parameters.items())}
+
+
+def _settable(estimator: Any) -> dict[str, Any]:
+    """Threads are the run's affair, and do not change its results."""
+    return {k: v for k, v in estimator.get_params().items() if not k.endswith("n_jobs")}
+
+
+def _to_json(name: str, value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_to_json(name, item) for item in value]
+    if isinstance(value, float) and math.isinf(value):
+        return str(value)
+    if value is None or isinstance(value, str | int | float):
+        return value
+    raise InputError(f"{name} is {value!r}; give a number, a word or a list of those")
+
+
+def _from_json(value: Any) -> Any:
+    if isinstance(value, list):
+        return tuple(map(_from_json, value))
+    return _INFINITIES.get(value, value) if isinstance(value, str) else value

@@ -1,0 +1,78 @@
+"""Tell the user how runs are going: a bar on a terminal, and a line now and then in a log."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .._runs._run import Outcome
+
+_SECONDS_BETWEEN_LINES = 10.0
+
+
+def complain(kind: str, message: object) -> None:
+    """Print one line, clear of any progress bar."""
+    from tqdm import tqdm
+
+    tqdm.write(f"fasttensor: {kind}: {message}", file=sys.stderr)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+class Reporter:
+    """The `Observer` of runs that a person watches."""
+
+    def __init__(self, *, quiet: bool, summaries: bool = True) -> None:
+        self._quiet, self._summaries = quiet, summaries and not quiet
+        self.failures = 0
+
+    @contextmanager
+    def progress(
+        self, folder: Path, done: int, total: int | None
+    ) -> Iterator[Callable[[], object]]:
+        if self._quiet:
+            yield lambda: None
+        elif sys.stderr.isatty():
+            from tqdm import tqdm
+
+            with tqdm(
+                desc=folder.name, total=total, initial=done, unit="frame", leave=False
+            ) as bar:
+                yield bar.update
+        else:
+            yield _Lines(folder, done, total).advance
+
+    def finished(self, outcome: "Outcome") -> None:
+        if not self._summaries:
+            return
+        totals, searched, seconds = outcome.totals, outcome.searched, outcome.seconds
+        found = counted(totals["detections"], "detection")
+        if totals["tracks"]:
+            found += f" on {counted(totals['tracks'], 'track')}"
+        pace = f"{searched / seconds:,.1f} frames/s" if searched else "all searched before"
+        print(f"{outcome.folder}: {found} in {counted(totals['frames'], 'frame')} ({pace})")
+
+    def failed(self, error: Exception) -> None:
+        self.failures += 1
+        complain("error", error)
+
+
+class _Lines:
+    def __init__(self, folder: Path, done: int, total: int | None) -> None:
+        self._folder, self._done, self._total = folder, done, total
+        self._last = time.monotonic(), done
+
+    def advance(self) -> None:
+        self._done += 1
+        now, (then, done_then) = time.monotonic(), self._last
+        if now - then >= _SECONDS_BETWEEN_LINES:
+            of_total = "" if self._total is None else f" of {self._total:,}"
+            rate = (self._done - done_then) / (now - then)
+            line = f"{self._folder}: {self._done:,}{of_total} frames, {rate:,.1f} frames/s"
+            print(line, file=sys.stderr)
+            self._last = now, self._done

@@ -1,0 +1,57 @@
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from fasttensor.cli import _progress, main
+
+from ..runs.support import detect, save
+
+HELP_THEN_LIST_MODULES = """
+import contextlib, sys
+from fasttensor.cli import main
+for command in ["", "demo", "detect", "evaluate", "compare", "sweep"]:
+    with contextlib.suppress(SystemExit):
+        main([*command.split(), "--help"])
+print(*sys.modules, file=sys.stderr)
+"""
+
+
+def test_help_loads_no_heavy_library():
+    command = [sys.executable, "-c", HELP_THEN_LIST_MODULES]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert done.stdout.count("usage: fasttensor") == 6
+    assert not {"numpy", "scipy", "sklearn", "dask", "matplotlib"} & set(done.stderr.split())
+
+
+@pytest.mark.parametrize("command", ["detect", "demo"])
+def test_every_flag_is_in_the_manual(command, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    flags = set(re.findall(r"--[a-z-]+", capsys.readouterr().out)) - {"--help"}
+    manual = (Path(__file__).parents[2] / "docs" / "running.md").read_text(encoding="utf-8")
+    assert "--output" in flags
+    assert flags <= set(re.findall(r"--[a-z-]+", manual))
+
+
+def test_progress_suits_a_log_and_a_terminal(tmp_path, capsys, monkeypatch):
+    arguments = save(tmp_path / "a.npy"), "-o", tmp_path / "out", "--frames", ":9", "--overwrite"
+    monkeypatch.setattr(_progress, "_SECONDS_BETWEEN_LINES", 0)
+    detect(*arguments)
+    logged = capsys.readouterr().err
+    assert re.search(r"9 of 9 frames, [\d,.]+ frames/s\n$", logged)
+    assert "\r" not in logged
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    detect(*arguments)
+    assert re.search(r"\rout: .*0/9.*frame/s", capsys.readouterr().err)
+    detect(*arguments, "--quiet")
+    assert capsys.readouterr() == ("", "")
+
+
+def test_a_solver_that_does_not_converge_warns_once(tmp_path, capsys):
+    flags = "--method", "tlnmtqr", "--param", "max_iter=2", "--frames", ":12"
+    assert detect(save(tmp_path / "a.npy"), "-o", tmp_path / "out", *flags) == 0
+    (line,) = capsys.readouterr().err.splitlines()
+    assert line.startswith("fasttensor: warning: TLNMTQR reached its limit")

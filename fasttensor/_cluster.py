@@ -102,12 +102,24 @@ class Cluster:
             yield
         except Exception as error:
             if isinstance(error, OSError | CancelledError) or self._client.status != "running":
-                raise ClusterLost(_cause(error)) from error
+                raise ClusterLost from error
             raise
 
 
 def _cause(error: BaseException) -> str:
     return " ".join(f"{type(error).__name__}: {error}".split())[:200]
+
+
+@contextmanager
+def _unlogged(name: str) -> Iterator[None]:
+    """Dask logs tracebacks of the faults that are reported here in one line."""
+    logger = logging.getLogger(name)
+    level = logger.level
+    logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
 
 
 @contextmanager
@@ -118,11 +130,7 @@ def connect(address: str) -> Iterator[Cluster]:
         raise InputError(
             '--scheduler needs Dask; run pip install ".[dask]" in your clone of fasttensor'
         ) from None
-    # The client logs tracebacks of the faults that are reported here in one line.
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
-    try:
+    with _unlogged("distributed"), _unlogged("distributed.client"):
         try:
             client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, RuntimeError, TypeError, ValueError) as error:
@@ -136,11 +144,9 @@ def connect(address: str) -> Iterator[Cluster]:
                 message = f"{address}: has no workers yet, so the run waits for `dask worker`"
                 warnings.warn(message, InputWarning, stacklevel=2)
             yield cluster
+        except ClusterLost:
+            raise InputError(
+                f"{address}: the scheduler was lost; start it again, and add --resume"
+            ) from None
         finally:
             client.close()
-    except ClusterLost as lost:
-        raise InputError(
-            f"{address}: the scheduler was lost ({lost}); start it again, and add --resume"
-        ) from None
-    finally:
-        logger.setLevel(level)

@@ -1,10 +1,14 @@
 """What the streaming writers share. They replace their file: the caller checks that they may."""
 
 from abc import ABC, abstractmethod
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Self
 
 from .._errors import InputError
+
+# For the libraries that report a failed write without its cause.
+SHORT_WRITE = "cannot be written in full; is the disk full?"
 
 
 class Writer(ABC):
@@ -15,8 +19,10 @@ class Writer(ABC):
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
-        self.close()
+    def __exit__(self, kind: object, *_: object) -> None:
+        # Closing on a full disk fails too, which must not hide the fault that ended the writing.
+        with suppress(OSError) if kind else nullcontext():
+            self.close()
 
 
 class AppendedFile(Writer):

@@ -1,6 +1,8 @@
 """A video of the footage with its detections drawn on it."""
 
 from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
@@ -12,7 +14,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from .._records import NO_TRACK
 from ._display import display_range, to_bytes, track_colour
-from ._output import Writer
+from ._output import SHORT_WRITE, Writer
 from ._source import FrameSource
 
 _DEFAULT_FPS = 25
@@ -63,7 +65,8 @@ class OverlayWriter(Writer):
         pen = ImageDraw.Draw(picture)
         self._draw_detections(pen, detections)
         self._label(pen, 6, 4, f"frame {self._source.frame_number(self._position)}", "white")
-        self._container.mux(self._stream.encode(av.VideoFrame.from_image(picture)))
+        with self._writing():
+            self._container.mux(self._stream.encode(av.VideoFrame.from_image(picture)))
         self._position += 1
 
     def _draw_detections(self, pen: ImageDraw.ImageDraw, detections: np.ndarray) -> None:
@@ -100,9 +103,17 @@ class OverlayWriter(Writer):
         x = min(x, self._size[0] - pen.textlength(text, self._font) - 2)
         pen.text((x, max(y, 0)), text, colour, self._font, stroke_width=1, stroke_fill="black")
 
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, av.error.PyAVCallbackError) as error:
+            cause = error.strerror if isinstance(error, OSError) else SHORT_WRITE
+            raise OSError(error.errno, cause, self._file.name) from error
+
     def close(self) -> None:
         if self._file.closed:
             return
-        with self._file, self._container:
+        with self._writing(), self._file, self._container:
             if self._limits is not None:
                 self._container.mux(self._stream.encode())

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from .._errors import InputError
-from ._output import AppendedFile, Writer
+from ._output import SHORT_WRITE, AppendedFile, Writer
 
 _NPY_HEADER_BYTES = 128
 _CLASSIC_TIFF_BYTES = 2**32 - 2**26
@@ -36,9 +36,9 @@ def count_whole_frames(path: Path, frame_shape: tuple[int, int], limit: int) -> 
     size, count = path.stat().st_size, 0
     if path.suffix.lower() == ".npy":
         return min(max(size - _NPY_HEADER_BYTES, 0) // _frame_bytes(frame_shape), limit)
-    import tifffile
+    from ._tiff import open_tiff
 
-    with suppress(ValueError, IndexError, struct.error), tifffile.TiffFile(path) as tiff:
+    with suppress(InputError), open_tiff(path) as tiff:
         for page in islice(tiff.pages, limit):
             if page.dataoffsets[0] + _frame_bytes(frame_shape) > size:
                 break
@@ -52,9 +52,9 @@ def _frame_bytes(frame_shape: tuple[int, int]) -> int:
 
 def _cut_tiff(path: Path, keep: int) -> None:
     """End the chain of pages after `keep` of them, and drop the rest of the file."""
-    import tifffile
+    from ._tiff import open_tiff
 
-    with tifffile.TiffFile(path) as tiff:
+    with open_tiff(path) as tiff:
         page, layout = tiff.pages[keep - 1].aspage(), tiff.tiff
         link = page.offset + layout.tagnosize + len(page.tags) * layout.tagsize
         end = page.dataoffsets[-1] + page.databytecounts[-1]
@@ -118,9 +118,7 @@ class TiffWriter(Writer):
             self._tiff.write(pixels, photometric="minisblack", metadata=None)
             self._tiff.filehandle.flush()
         except OSError as error:
-            # NumPy reports a short write without its cause.
-            cause = error.strerror or "cannot be written in full; is the disk full?"
-            raise OSError(error.errno, cause, str(self._path)) from error
+            raise OSError(error.errno, error.strerror or SHORT_WRITE, str(self._path)) from error
 
     def close(self) -> None:
         self._tiff.close()

@@ -26,7 +26,7 @@ class TiffStack(Reader):
 
     def __init__(self, path: Path) -> None:
         self.paths = (path,)
-        with _open(path) as tiff:
+        with open_tiff(path) as tiff:
             self._offsets = array("q", (page.offset for page in _pages(path, tiff)))
             first = _page_at(tiff, self._offsets[0])
             pixels = _pixels(path, first)
@@ -44,7 +44,7 @@ class TiffStack(Reader):
 
     def read(self, numbers: range) -> Iterator[np.ndarray]:
         path = self.paths[0]
-        with _open(path) as tiff:
+        with open_tiff(path) as tiff:
             if self._block:
                 offset, dtype = self._block
                 frames = read_planes(tiff.filehandle, offset, self._page_shape, dtype, numbers)
@@ -55,7 +55,7 @@ class TiffStack(Reader):
 
 def read_still(path: Path) -> np.ndarray:
     """The one picture of a file, with its channels if it has any."""
-    with _open(path) as tiff:
+    with open_tiff(path) as tiff:
         pages = _pages(path, tiff)
         first = next(pages)
         if next(pages, None) is not None or _frames_behind(tiff) > 1:
@@ -64,7 +64,7 @@ def read_still(path: Path) -> np.ndarray:
 
 
 @contextmanager
-def _open(path: Path) -> Iterator[Any]:
+def open_tiff(path: Path) -> Iterator[Any]:
     # tifffile logs damage that we raise as one line. A handler keeps Python from printing it.
     logger, handler = logging.getLogger("tifffile"), logging.NullHandler()
     logger.addHandler(handler)

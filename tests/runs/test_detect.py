@@ -7,7 +7,9 @@ import tifffile
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fasttensor import TLNMTQR, TargetDetector
+from fasttensor._catalog import METHOD_NAMES, make_method
 from fasttensor._matching import f1_score
+from fasttensor._runs._settings import Settings
 from fasttensor.io import open_frames, read_detections, read_frames, read_labels
 
 from ..io.savers import LOSSLESS, save_images, save_tiff
@@ -50,6 +52,13 @@ def test_a_published_method_takes_its_parameters(clip, out):
     with pytest.warns(UserWarning, match="limit on passes"):
         expected = TLNMTQR(rank=5, max_iter=4).fit_transform(scene().frames[:7])
     assert_array_equal(np.load(out / "target.npy"), expected)
+
+
+@pytest.mark.parametrize("method", METHOD_NAMES)
+def test_every_methods_defaults_survive_json(method):
+    settings = Settings().changed({"method": method})
+    stored = json.loads(json.dumps(settings.parameters, allow_nan=False))
+    assert Settings(method, stored)._estimator().get_params() == make_method(method).get_params()
 
 
 def test_results_keep_the_inputs_numbers_and_coordinates(tmp_path, out):

@@ -3,6 +3,7 @@ import json
 import shutil
 import signal
 import sys
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
@@ -74,18 +75,27 @@ def test_a_stopped_process_is_resumed_to_the_same_bytes(long_run, out, capsys, n
     assert contents(out) == finished
 
 
-@posix_only
-def test_a_run_that_had_no_room_is_resumed_to_the_same_bytes(long_run, out):
+def failure_with_room_for(size, *arguments):
+    """The one line of a run in which no file can grow beyond `size` bytes."""
     import resource
 
-    def limit_files():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (3_000_000, 3_000_000))
-
-    clip, finished = long_run
-    with start(clip, "-o", out, *LONG_FLAGS, preexec_fn=limit_files) as process:
+    limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (size, size))
+    with start(*arguments, preexec_fn=limit) as process:
         (line,) = process.stderr.read().splitlines()
     assert process.returncode == 1
-    assert "scores.partial.tif: " in line
+    return line
+
+
+@posix_only
+def test_an_overlay_without_room_gets_one_line(clip, out):
+    flags = "--method", "tophat", "--threshold", 200, "--save", "overlay", "--quiet"
+    assert "overlay.partial.mp4: " in failure_with_room_for(40_000, clip, "-o", out, *flags)
+
+
+@posix_only
+def test_a_run_that_had_no_room_is_resumed_to_the_same_bytes(long_run, out):
+    clip, finished = long_run
+    assert "scores.partial.tif: " in failure_with_room_for(3_000_000, clip, "-o", out, *LONG_FLAGS)
     assert_unfinished_with_whole_rows(out, finished)
     assert detect(clip, "-o", out, *LONG_FLAGS, "--resume") == 0
     assert contents(out) == finished

@@ -22,7 +22,6 @@ class Signature(NamedTuple):
     small: np.ndarray
     spectrum: np.ndarray  # of the clipped detail, as real and imaginary pairs
     energy: float  # of the clipped detail: about the number of pixels that show any
-    contrast: float  # mean magnitude of the detail before clipping
 
 
 class Match(NamedTuple):
@@ -57,10 +56,10 @@ def sign(image: np.ndarray) -> Signature:
     small = halve(image)
     plan = _plan(small)
     plan.signal.fill(0)
-    contrast, energy = correlation.flatten(band_pass(small), *map(_taper, small.shape), plan.signal)
+    _, energy = correlation.flatten(band_pass(small), *map(_taper, small.shape), plan.signal)
     plan.forward()
     plan.spectrum[0, 0] = 0
-    return Signature(small, plan.spectrum.view(small.dtype).copy(), energy, contrast)
+    return Signature(small, plan.spectrum.view(small.dtype).copy(), energy)
 
 
 def match(first: Signature, second: Signature) -> Match:

@@ -1,7 +1,6 @@
 """The background of a window's middle frame, from the tensor model."""
 
 import math
-from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -13,23 +12,22 @@ from ..methods._admm import Settings, solver_for
 from ..tensor._sweep import Sweep
 from ._windows import CENTRE
 
-# From the temporal median a few passes do. The noise term is left out, since scoring deals
+# From the temporal median two passes do. The noise term is left out, since scoring deals
 # with noise, and so are the differences that would join opposite edges of the frame.
 _SETTINGS = Settings(
     sparse_weight=1.0,
-    spatial_weight=0.15,
-    temporal_weight=0.2,
+    spatial_weight=0.05,
+    temporal_weight=1.0,
     noise_weight=math.inf,
-    penalty=0.033,
+    penalty=0.05,
     penalty_growth=1.5,
-    max_iter=3,
+    max_iter=2,
     tol=0.0,
     wrap=False,
 )
 # Aligned, slice 0 is the scene, which is not low-rank; the other is drift and flare, which are.
-_RANK = 4
+_RANK = 2
 _RANK_WEIGHT = 0.5
-_CONTRAST = 0
 
 # Larger frames are solved in overlapping tiles that fit in the cache.
 _LONGEST_TILE = 384
@@ -61,16 +59,15 @@ def _tile(length: int, transformed: bool) -> tuple[int, list[_Span]]:
     return size, spans
 
 
-def tensor_background(window: np.ndarray, out: np.ndarray, contrast: float) -> None:
+def tensor_background(window: np.ndarray, out: np.ndarray) -> None:
     height, rows = _tile(window.shape[1], False)
     width, columns = _tile(window.shape[2], True)
     solver = solver_for((len(window), height, width), window.dtype)
     slice_weights = 0.0, _RANK_WEIGHT * math.sqrt(max(height, width) * len(window))
-    settings = replace(_SETTINGS, penalty=_SETTINGS.penalty*_CONTRAST/max(contrast,1e-3)) if _CONTRAST else _SETTINGS
     for row in rows:
         for column in columns:
             imaging.load_tile(window, solver.data, solver.background, row.start, column.start)
-            solver.refine(settings, Sweep(solver.slices, _RANK, slice_weights=slice_weights))
+            solver.refine(_SETTINGS, Sweep(solver.slices, _RANK, slice_weights=slice_weights))
             solved = solver.background[CENTRE]
             out[row.in_frame, column.in_frame] = solved[row.in_tile, column.in_tile]
 

@@ -85,7 +85,7 @@ class DefaultPipeline:
         window, background, scorer = _buffers(self.calibration.shape)
         covered = assemble(frame, choose_partners(context, self.spacing), window)
         if self.decomposer is None:
-            tensor_background(window, background, frame.signature.contrast)
+            tensor_background(window, background)
         else:
             decomposed_background(self.decomposer, window, background)
 

@@ -6,21 +6,25 @@ import numpy as np
 
 from .._kernels import pairing
 from ._peaks import AMPLITUDE, HEIGHT, NOISE_SHARE, POSITION, SCORE, SUSPECT, WIDTH
-from ._scoring import FAINTEST, GAUSSIAN_PEAK, PIXELS_PER_PEAK
+from ._scoring import FAINTEST
 
 UNLINKED = -1
 
 # Motion, as standard deviations in pixels and frames.
 _WOBBLE = 0.4
 _ALIGNMENT_ERROR = 0.05  # of the camera's step
+_CENTRE_ERROR = 0.15  # of the size
 _ACCELERATION = 0.15
 _TURN = 0.1  # of the speed
 _FIRST_SPEED = 2.0, 8.0  # for the faintest peaks and for the strongest, which are rare
 _GATE = 5.0
 _WIDEST_GATE = 40.0
 
-# Linking.
-_TAIL = 8.0  # clutter peaks above a score s thin out as s ** -_TAIL
+# Linking. One pixel in _PIXELS_PER_PEAK is a chance peak above _TYPICAL_PEAK, and those above a
+# score s thin out as s ** -_TAIL.
+_TYPICAL_PEAK = 3.3
+_PIXELS_PER_PEAK = 2700
+_TAIL = 8.0
 _LEAST_ODDS = 2.5  # log-odds against chance that a link needs
 _FULL_ODDS = 4.0  # and with which it counts as a whole sighting
 _AMPLITUDE_CHANGE = 3.0
@@ -38,8 +42,7 @@ _ESTABLISHED = 7.0
 _FADE = 0.98
 _LONGEST_COAST = 24
 _LONGEST_UNPROVEN_COAST = 3
-_WHITE = 1.0
-_PROOF = 2.0
+_PROVING_LOOKS = 2.0  # further looks after which evidence is remembered in full
 
 _TRACK = np.dtype(
     [
@@ -126,9 +129,8 @@ def _predict(tracks: np.ndarray, step: tuple[float, float], camera_speed: float)
     of_position += 2 * between + of_velocity + (_WOBBLE**2 + (_ALIGNMENT_ERROR * camera_speed) ** 2)
     between += of_velocity
     of_velocity += _ACCELERATION**2 + _TURN**2 * (velocity[:, 0] ** 2 + velocity[:, 1] ** 2)
-    return of_position + _WOBBLE**2 + (_SIZE * tracks["size"]) ** 2
+    return of_position + _WOBBLE**2 + (_CENTRE_ERROR * tracks["size"]) ** 2
 
-_SIZE = 0.15
 
 def _pair(
     tracks: np.ndarray, spread: np.ndarray, peaks: np.ndarray, is_fresh: np.ndarray
@@ -141,8 +143,8 @@ def _pair(
     ratio = peaks[peak, AMPLITUDE] / tracks["amplitude"][which]
     change = np.abs(np.log(np.maximum(ratio, 1e-9)))
 
-    fit = -distance / (2 * spread) - np.log(spread * (2 * np.pi / PIXELS_PER_PEAK))
-    odds = fit + _TAIL * np.log(np.maximum(np.minimum(score, level), FAINTEST) / GAUSSIAN_PEAK)
+    fit = -distance / (2 * spread) - np.log(spread * (2 * np.pi / _PIXELS_PER_PEAK))
+    odds = fit + _TAIL * np.log(np.maximum(np.minimum(score, level), FAINTEST) / _TYPICAL_PEAK)
     moves_on = is_fresh[peak] & (odds > _LEAST_ODDS) & (score > _FAINTER * level)
     # A target that stops fades from the temporal evidence, but still looks as it did.
     hovers = (standing >= _ESTABLISHED) & (distance < _HOVER_DISTANCE**2)
@@ -193,12 +195,12 @@ def _weigh(
     """
     sightings, level = tracks["sightings"], tracks["level"]
     sightings += weight
-    level += (peaks[:, SCORE] - level) / sightings.clip(1, _LEVEL_MEMORY)
+    level += (peaks[:, SCORE] * (1 - peaks[:, SUSPECT]) - level) / sightings.clip(1, _LEVEL_MEMORY)
     places = np.hypot(*(tracks["position"] - tracks["wake"]).T) / _PLACE
     further = np.maximum(sightings - 1, 0)
-    looks = 1 + np.minimum(places + _WHITE * peaks[:, NOISE_SHARE] ** 2 * further, further)
+    looks = 1 + np.minimum(places + peaks[:, NOISE_SHARE] ** 2 * further, further)
     needed = max(min(_LEAST_SIGHTINGS, 0.75 * clip_length) - 1, 1)
     evidence = (_BASELINE + (level - _BASELINE) * np.sqrt(looks)) * np.minimum(further / needed, 1)
     standing = tracks["standing"]
-    np.maximum(standing, evidence * np.minimum((looks - 1) / _PROOF, 1), out=standing)
+    np.maximum(standing, evidence * np.minimum((looks - 1) / _PROVING_LOOKS, 1), out=standing)
     return np.maximum(evidence, standing)

@@ -8,24 +8,32 @@ from scipy import ndimage
 from .._kernels import scoring
 from ._calibration import Calibration
 from ._filters import band_pass, halve, halved_shape
-from ._peaks import AMPLITUDE, NOISE_SHARE, POSITION, ROUNDNESS, SCORE, SIZE, SPATIAL, local_peaks, strongest_apart
+from ._peaks import (
+    AMPLITUDE,
+    NOISE_SHARE,
+    POSITION,
+    ROUNDNESS,
+    SCORE,
+    SIZE,
+    SPATIAL,
+    local_peaks,
+    strongest_apart,
+)
 from ._windows import Box
+
+FAINTEST = 2.6  # the least score that is offered to the tracks
+_FAINTEST_STILL = 4.0  # the least spatial score, which can keep a hovering target's track alive
 
 _N_SCALES = 3
 _SMALLEST_SIDE = 12
-_FLOOR = 0.2  # of the sensor's noise
 _NOISE_GAIN = 0.38  # what the finest filters leave of white noise
-_LEAK = 0.1
+_FLOOR = 0.2  # no clutter is taken to be weaker than this share of the sensor's resolution
+_LEAK = 0.15  # this share of the background's own detail may survive alignment
 _SPATIAL_SHARE = 0.25
-_ALONE_SHARE = 0.5
-_ROUND = 0.5
-FAINTEST = 2.8
-_FAINTEST_STILL = 4.0
+_ALONE_SHARE = 0.5  # a scene has many warm spots, so spatial evidence alone counts half
 
-# In Gaussian noise about one peak in this many pixels scores above GAUSSIAN_PEAK.
-PIXELS_PER_PEAK = 2700
-GAUSSIAN_PEAK = 3.3
-_MOST_INFLATION = 2.0
+_ROUND = 0.6  # least diameter over greatest; moving edges and wires leave longer shapes
+_CUT_OFF = 0.6  # the share of its score that a peak keeps if the frame's edge hides its outline
 
 
 class _Scale:
@@ -50,6 +58,12 @@ class _Scale:
                 self.covered[both] = min(left, previous[2]), max(right, previous[3])
             previous = top, bottom, left, right
 
+    def find(self, frame: np.ndarray, residual: np.ndarray, rule: dict[str, float]) -> np.ndarray:
+        """Score this level, and return its peaks in its own pixels."""
+        bands = band_pass(frame, self.frame_band), band_pass(residual, self.residual_band)
+        scoring.score(*bands, self.covered, self.scores, self.spatial, self.scratch, rule)
+        return local_peaks(self.scores, self.spatial, *bands, FAINTEST, _FAINTEST_STILL)
+
 
 class Scorer:
     """Scores frames of one shape. It keeps the last frame's maps, so each thread needs its own."""
@@ -59,7 +73,6 @@ class Scorer:
         while len(self._scales) < _N_SCALES and min(shape) >= 2 * _SMALLEST_SIDE:
             shape = halved_shape(shape)
             self._scales.append(_Scale(shape, 2 * self._scales[-1].step))
-        self._inflation = 1.0
 
     def find(
         self,
@@ -72,50 +85,31 @@ class Scorer:
         is_short: bool,
     ) -> np.ndarray:
         """The frame's peaks, strongest first. Outside `covered` only spatial evidence counts."""
+        rule = {
+            "leak": _LEAK,
+            "spatial_share": _SPATIAL_SHARE,
+            "alone_share": _ALONE_SHARE,
+            "least_share": _ALONE_SHARE if is_short else 0.0,
+            "both_signs": both_signs,
+        }
         residual = np.subtract(frame, background, out=self._scales[0].residual)
         found = []
         for scale in self._scales:
             if scale.step > 1:
                 frame, residual = halve(frame, scale.frame), halve(residual, scale.residual)
-            band_pass(frame, scale.frame_band)
-            band_pass(residual, scale.residual_band)
             scale.cover(covered)
-            rule = {
-                "floor": _FLOOR * sensor.resolution / scale.step,
-                "leak": _LEAK,
-                "spatial_share": _SPATIAL_SHARE,
-                "alone_share": _ALONE_SHARE,
-                "least_share": _ALONE_SHARE if is_short else 0.0,
-                "both_signs": both_signs,
-            }
-            scoring.score(
-                scale.frame_band,
-                scale.residual_band,
-                scale.covered,
-                scale.scores,
-                scale.spatial,
-                scale.scratch,
-                rule,
-            )
-            peaks = local_peaks(
-                scale.scores, scale.spatial, scale.frame_band, scale.residual_band, FAINTEST, _FAINTEST_STILL
-            )
-            # Edges and wires that move or are misaligned leave ridges.
-            peaks[:, SCORE] *= np.minimum(peaks[:, ROUNDNESS] / _ROUND, 1)
-            from_noise = _NOISE_GAIN * sensor.noise / scale.step
-            in_clutter = from_noise * peaks[:, SPATIAL] / peaks[:, AMPLITUDE]
-            peaks[:, NOISE_SHARE] = np.minimum(in_clutter**2, 1)
-            peaks[:, : SIZE.stop] *= scale.step
-            peaks[:, POSITION] += (scale.step - 1) / 2
-            found.append(peaks)
-        peaks = strongest_apart(np.concatenate(found), background.shape)
+            floor = _FLOOR * sensor.resolution / scale.step
+            found.append(scale.find(frame, residual, rule | {"floor": floor}))
 
-        # Real clutter has heavier tails than noise. Its rank-and-file peaks show by how much.
-        rank = max(background.size // PIXELS_PER_PEAK, 8)
-        typical = peaks[rank, SCORE] if rank < len(peaks) else 0.0
-        self._inflation = min(max(typical / GAUSSIAN_PEAK, 1.0), _MOST_INFLATION)
-        peaks[:, SCORE] /= self._inflation
-        return peaks[(peaks[:, SCORE] > FAINTEST) | (peaks[:, SPATIAL] > _FAINTEST_STILL)]
+        peaks = np.concatenate(found)
+        steps = np.repeat([scale.step for scale in self._scales], [len(part) for part in found])
+        peaks[:, : SIZE.stop] *= steps[:, None]
+        peaks[:, POSITION] += (steps[:, None] - 1) / 2
+        clutter = peaks[:, AMPLITUDE] / peaks[:, SPATIAL]
+        peaks[:, NOISE_SHARE] = np.minimum((_NOISE_GAIN * sensor.noise / steps / clutter) ** 2, 1)
+        _discount_shapes(peaks, background.shape)
+        peaks = peaks[(peaks[:, SCORE] > FAINTEST) | (peaks[:, SPATIAL] > _FAINTEST_STILL)]
+        return strongest_apart(peaks, background.shape)
 
     def score_map(self) -> np.ndarray:
         """The last frame's best score over all sizes, at each pixel."""
@@ -124,4 +118,13 @@ class Scorer:
         for scale in self._scales[1:]:
             full = ndimage.zoom(scale.scores, scale.step, order=1, mode="nearest", grid_mode=True)
             np.maximum(best, full[:height, :width], out=best)
-        return best / np.float32(self._inflation)
+        return best
+
+
+def _discount_shapes(peaks: np.ndarray, frame_shape: tuple[int, ...]) -> None:
+    far_corner = np.array(frame_shape[::-1]) - 1
+    np.clip(peaks[:, POSITION], 0, far_corner, out=peaks[:, POSITION])
+    room = np.minimum(peaks[:, POSITION], far_corner - peaks[:, POSITION]) - peaks[:, SIZE] / 2
+    is_cut_off = np.minimum(room[:, 0], room[:, 1]) < -0.4  # the edge itself is at -0.5
+    roundness = np.minimum(peaks[:, ROUNDNESS] / _ROUND, 1)
+    peaks[:, SCORE] *= np.where(is_cut_off, _CUT_OFF * roundness, roundness)

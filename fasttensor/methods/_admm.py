@@ -72,7 +72,8 @@ class Solver:
 
         energy = float(np.vdot(self.data, self.data)) or 1.0
         for n_iter in range(1, settings.max_iter + 1):
-            self._find_background(shrink_low_rank)
+            shrink_low_rank(1 / self._penalty)
+            self._find_background()
             gap, shifted_gap = self._update(settings, self.target)
             residual = shifted_gap / energy if settings.printed_stop else math.sqrt(gap / energy)
             if residual <= settings.tol:
@@ -80,20 +81,21 @@ class Solver:
         return Ending(settings.max_iter, residual, converged=False)
 
     def refine(self, settings: Settings, shrink_low_rank: LowRankStep) -> None:
-        """Improve the guess in `background` by exactly `max_iter` passes. T is not kept."""
+        """Improve the low-rank guess in `background` by `max_iter` passes. T is not kept."""
         self._penalty = settings.penalty
         for n_iter in range(settings.max_iter):
             self._update(settings, None, is_first=not n_iter)
-            self._find_background(shrink_low_rank)
+            if n_iter:
+                shrink_low_rank(1 / self._penalty)
+            self._find_background()
 
     def noise(self, settings: Settings) -> np.ndarray:
         """N, as a new array. Its optimality condition makes it a multiple of the multiplier."""
         multiplier = self._multipliers[:, _DATA].swapaxes(0, 1)
         return np.multiply(multiplier, self._penalty / (2 * settings.noise_weight), order="C")
 
-    def _find_background(self, shrink_low_rank: LowRankStep) -> None:
+    def _find_background(self) -> None:
         slices, system = self.slices, self._system
-        shrink_low_rank(1 / self._penalty)
         admm.add_low_rank(
             slices.packed, slices.inverse_dft, self._rank_multiplier, system.rhs, self._scratch
         )

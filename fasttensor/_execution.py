@@ -71,6 +71,10 @@ class _BlasLimit:
         self._holders = 0
 
     def _impose(self) -> None:
+        # A limit that the caller has set would make ours be ignored. It is put back afterwards.
+        for library in self._controller.lib_controllers:
+            if hasattr(library, "clear_controlling_thread"):
+                library.clear_controlling_thread(force=True)
         self._limit.enter_context(self._controller.limit(limits=1))
 
     @contextmanager

@@ -1,6 +1,7 @@
 """Dask arrays in, Dask arrays out. Nothing here imports Dask unless it is handed one."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,7 @@ def map_chunks(
     whole_frames = frames.rechunk({1: -1, 2: -1})
     edges = np.cumsum([0, *filter(None, frames.chunks[0])]).tolist()
     results = []
-    for start, stop in zip(edges, edges[1:], strict=False):
+    for start, stop in pairwise(edges):
         first, last = needs(start, stop)
         context = whole_frames[first:last].rechunk({0: -1})
         results.append(

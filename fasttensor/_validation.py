@@ -34,10 +34,12 @@ def check_layout(shape: tuple[int, ...], dtype: np.dtype, name: str = "X") -> No
 
 def check_frames(frames: Any, name: str = "X", first_frame: int = 0) -> np.ndarray:
     """Return `frames` as a 3-D array, uncopied where possible. One image becomes one frame."""
-    masked = np.ma.getmaskarray(frames) if np.ma.is_masked(frames) else None
     try:
         is_lazy = hasattr(frames, "__iter__") and not hasattr(frames, "__getitem__")
-        array = np.asarray(list(frames) if is_lazy else frames)
+        frames = list(frames) if is_lazy else frames
+        if isinstance(frames, list | tuple) and any(map(np.ma.is_masked, frames)):
+            frames = np.ma.stack(frames)
+        array = np.asarray(frames)
     except InputError:
         raise
     except ValueError as error:
@@ -47,6 +49,7 @@ def check_frames(frames: Any, name: str = "X", first_frame: int = 0) -> np.ndarr
     if array.ndim == 2:
         array = array[None]
     check_layout(array.shape, array.dtype, name)
+    masked = np.ma.getmaskarray(frames) if np.ma.is_masked(frames) else None
     for index, frame in enumerate(array):
         if masked is not None and (bad := masked.reshape(array.shape)[index]).any():
             _refuse_pixel(name, "a masked value", first_frame + index, bad)

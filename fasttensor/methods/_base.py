@@ -1,7 +1,9 @@
 """What every decomposition shares: validation, grey levels, windows and threads."""
 
 import warnings
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -19,6 +21,9 @@ from ._admm import Ending
 
 WHITE = 255.0
 
+# Solves the window that starts at a frame, and says how that ended for each of its frames.
+WindowTask = Callable[[int], list[Ending]]
+
 
 @dataclass(frozen=True)
 class Decomposition:
@@ -32,7 +37,8 @@ class Decomposition:
     residual : ndarray of float, shape (n_frames,)
         The last value of the method's stop test.
     converged : ndarray of bool, shape (n_frames,)
-        False where the limit on passes ended the run.
+        False where the limit on passes ended the run. `NTFRA` and `TVPCP` are published with a
+        limit that they usually reach, so for them that many passes count as a normal end.
     """
 
     background: np.ndarray
@@ -134,7 +140,7 @@ class Decomposer(FrameTransformer):
             noise[kept] = parts.noise[new] * unit
             return [parts.ending] * (first + length - start)
 
-        windows = map_in_order(solve, range(0, count, length), self.n_jobs)
+        windows = self._map_windows(solve, range(0, count, length))
         endings = [ending for window in windows for ending in window]
         n_iter, residual, converged = map(np.array, zip(*endings, strict=True))
         if not converged.all():
@@ -144,9 +150,12 @@ class Decomposer(FrameTransformer):
                 ConvergenceWarning,
                 stacklevel=2,
             )
-        is_image = getattr(X, "ndim", None) == 2
-        images = (part[0] if is_image else part for part in (background, target, noise))
-        return Decomposition(*images, n_iter=n_iter, residual=residual, converged=converged)
+        if getattr(X, "ndim", None) == 2:
+            background, target, noise = background[0], target[0], noise[0]
+        return Decomposition(background, target, noise, n_iter, residual, converged)
+
+    def _map_windows(self, solve: WindowTask, starts: range) -> Iterator[list[Ending]]:
+        return map_in_order(solve, starts, self.n_jobs)
 
     def _solve_any(self, window: np.ndarray) -> Parts:
         if window.min() < window.max():
@@ -160,9 +169,9 @@ class Decomposer(FrameTransformer):
         if not any(self.dtype in (kind, np.dtype(kind).name) for kind in (np.float32, np.float64)):
             raise InputError(f"dtype is {self.dtype!r}; give 'float32' or 'float64'")
         if self.data_range is not None:
-            ends = np.asarray(self.data_range)
-            is_pair = ends.shape == (2,) and ends.dtype.kind in "iuf"
-            if not (is_pair and np.isfinite(ends).all() and ends[0] < ends[1]):
+            ends = np.asarray(self.data_range, object)
+            is_pair = ends.shape == (2,) and all(isinstance(end, Real) for end in ends)
+            if not (is_pair and -np.inf < ends[0] < ends[1] < np.inf):
                 raise InputError(
                     f"data_range is {self.data_range!r}; give (low, high) with low below high"
                 )

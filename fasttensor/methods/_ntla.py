@@ -1,7 +1,5 @@
 """ASTTV-NTLA."""
 
-import math
-
 import numpy as np
 from numpy.typing import DTypeLike
 from scipy import linalg
@@ -9,14 +7,15 @@ from scipy import linalg
 from .._validation import check_integer, check_number
 from ..tensor._shrinkage import thin_svd
 from ..tensor._slices import FourierSlices
-from ._admm import Settings, solver_for
-from ._base import Decomposer, Parts
+from ._admm import solver_for
+from ._asstv import ASSTVDecomposer
+from ._base import Parts
 from ._remainder import with_remainder
 
 _MAX_PENALTY = 1e6
 
 
-class NTLA(Decomposer):
+class NTLA(ASSTVDecomposer):
     """ASTTV-NTLA: the model of `TLNMTQR`, with a non-convex rank penalty that needs SVDs.
 
     Each window D of consecutive frames, in grey levels 0..255, is split by ADMM to minimise
@@ -97,32 +96,12 @@ class NTLA(Decomposer):
         self.n_jobs = n_jobs
 
     def _check_parameters(self) -> None:
-        for name in ("window_length", "max_iter"):
-            check_integer(name, getattr(self, name))
-        for name in ("sparsity", "tv_weight", "delta", "tol"):
-            check_number(name, getattr(self, name))
-        for name in ("epsilon", "mu"):
-            check_number(name, getattr(self, name), strict=True)
-        check_number("noise_weight", self.noise_weight, strict=True, also=[math.inf])
-        check_number("rho", self.rho, 1)
+        super()._check_parameters()
+        check_number("epsilon", self.epsilon, strict=True)
         check_integer("random_state", self.random_state, 0)
 
-    def _window_length(self) -> int:
-        return self.window_length
-
     def _solve(self, window: np.ndarray) -> Parts:
-        settings = Settings(
-            sparse_weight=self.sparsity / math.sqrt(max(window.shape[1:]) * len(window)),
-            spatial_weight=self.tv_weight,
-            temporal_weight=self.tv_weight * self.delta,
-            noise_weight=self.noise_weight,
-            penalty=self.mu,
-            penalty_growth=self.rho,
-            max_iter=self.max_iter,
-            tol=self.tol,
-            max_penalty=_MAX_PENALTY,
-            rank_multiplier=False,
-        )
+        settings = self._settings(window.shape, max_penalty=_MAX_PENALTY, rank_multiplier=False)
         # RandomState's stream is frozen, so a seed gives the same result in every NumPy.
         start = np.random.RandomState(self.random_state % 2**32).random_sample(window.shape)
         solver = solver_for(window.shape, window.dtype)

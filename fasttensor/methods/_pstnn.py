@@ -48,6 +48,9 @@ class PSTNN(Decomposer):
     earlier one, and the run also ends when a pass leaves the number of target pixels unchanged.
     That is usually within a few passes, and the noise part holds what is still unexplained.
 
+    The K largest singular values cost nothing, so a spot with no clutter round it is taken for
+    background, and the target part is empty.
+
     References
     ----------
     Zhang and Peng, "Infrared small target detection based on partial sum of the tensor nuclear

@@ -1,21 +1,30 @@
 """ASSTV-TLNMTQR."""
 
-import math
+from collections.abc import Iterator
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .._errors import InputError
-from .._execution import map_in_order
+from .._execution import count_threads, map_in_order
 from .._validation import check_choice, check_integer, check_number
 from ..tensor._patches import MERGES, Size, check_patching, cut, paste, patch_grid
 from ..tensor._sweep import Sweep, estimate_rank
-from ._admm import Ending, Settings, solver_for
-from ._base import Decomposer, Parts
+from ._admm import Ending, solver_for
+from ._asstv import ASSTVDecomposer
+from ._base import Parts, WindowTask
+
+_PRINTED: dict[str, Any] = {
+    "tv_weight": 0.5,
+    "delta": 1.0,
+    "rho": 1.5,
+    "keep_basis": False,
+    "stop": "printed",
+}
 
 
-class TLNMTQR(Decomposer):
+class TLNMTQR(ASSTVDecomposer):
     """Low-rank and smooth background, sparse targets and noise, with a t-QR in place of the SVD.
 
     Each window K of consecutive frames, in grey levels 0..255, is split by ADMM to minimise
@@ -122,22 +131,15 @@ class TLNMTQR(Decomposer):
     @classmethod
     def printed(cls, **parameters: Any) -> Self:
         """The paper's listing taken literally. It stops early and leaves clutter in the targets."""
-        listing = {"tv_weight": 0.5, "delta": 1.0, "rho": 1.5, "keep_basis": False}
-        return cls(**(listing | {"stop": "printed"} | parameters))
+        return cls(**(_PRINTED | parameters))
 
     @property
     def _reweights(self) -> bool:
         return isinstance(self.column_weights, str) and self.column_weights == "adaptive"
 
     def _check_parameters(self) -> None:
+        super()._check_parameters()
         check_integer("rank", self.rank, also=["auto"])
-        for name in ("window_length", "max_iter"):
-            check_integer(name, getattr(self, name))
-        for name in ("sparsity", "tv_weight", "delta", "tol"):
-            check_number(name, getattr(self, name))
-        check_number("noise_weight", self.noise_weight, strict=True, also=[math.inf])
-        check_number("mu", self.mu, strict=True)
-        check_number("rho", self.rho, 1)
         _check_weights("slice_weights", self.slice_weights)
         if not self._reweights:
             _check_weights("column_weights", self.column_weights)
@@ -149,8 +151,10 @@ class TLNMTQR(Decomposer):
         elif self.patch_step is not None:
             raise InputError("patch_step is set without patch_size; give both, or neither")
 
-    def _window_length(self) -> int:
-        return self.window_length
+    def _map_windows(self, solve: WindowTask, starts: range) -> Iterator[list[Ending]]:
+        if self.patch_size is not None and len(starts) < count_threads(self.n_jobs):
+            return map(solve, starts)  # too few to share out, so the patches get the threads
+        return super()._map_windows(solve, starts)
 
     def _solve(self, window: np.ndarray) -> Parts:
         if self.patch_size is None:
@@ -169,17 +173,7 @@ class TLNMTQR(Decomposer):
         return Parts(background, target, noise, Ending(max(n_iter), max(residual), all(converged)))
 
     def _solve_whole(self, window: np.ndarray) -> Parts:
-        settings = Settings(
-            sparse_weight=self.sparsity / math.sqrt(max(window.shape[1:]) * len(window)),
-            spatial_weight=self.tv_weight,
-            temporal_weight=self.tv_weight * self.delta,
-            noise_weight=self.noise_weight,
-            penalty=self.mu,
-            penalty_growth=self.rho,
-            max_iter=self.max_iter,
-            tol=self.tol,
-            printed_stop=self.stop == "printed",
-        )
+        settings = self._settings(window.shape, printed_stop=self.stop == "printed")
         solver = solver_for(window.shape, window.dtype)
         solver.data[...] = window
         if isinstance(self.rank, str):
@@ -201,6 +195,6 @@ class TLNMTQR(Decomposer):
 
 
 def _check_weights(name: str, weights: Any) -> None:
-    is_sequence = isinstance(weights, list | tuple | np.ndarray) and np.size(weights) > 0
-    for weight in np.ravel(weights) if is_sequence else [weights]:
+    given = weights.tolist() if isinstance(weights, np.ndarray) else weights
+    for weight in given if isinstance(given, list | tuple) and given else [given]:
         check_number(name, weight)

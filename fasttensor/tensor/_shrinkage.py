@@ -103,7 +103,8 @@ def map_singular_values(
         factors = (scaled, back @ matrices) if _is_wide(matrices) else (matrices @ scaled, back)
     else:
         factors = (scaled @ back, matrices) if _is_wide(matrices) else (matrices, scaled @ back)
-    return np.matmul(*factors, out=out)
+    left, right = factors
+    return left @ right if out is None else np.matmul(left, right, out=out)
 
 
 def truncated_svd(

@@ -1,0 +1,1 @@
+"""Benchmarks. Run them from the repository's root, in an environment with ".[dev]" installed."""

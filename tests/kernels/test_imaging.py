@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+from scipy import ndimage
+
+from fasttensor._kernels import imaging
+
+from ..twins import assert_close, awkward_shapes, both_precisions, normal, poisoned
+
+pytestmark = [both_precisions, awkward_shapes]
+
+
+def filtered(kernel, image, *arguments, shape=None):
+    out = poisoned(shape or image.shape, image.dtype)
+    kernel(image, out, poisoned(2 * image.shape[1] + 10, image.dtype), *arguments)
+    return out
+
+
+def test_halve_is_a_binomial_filter_centred_on_each_block(shape, dtype):
+    image, taps = normal(shape, dtype), np.array([1, 5, 10, 10, 5, 1]) / 32
+    expected = ndimage.correlate(image, np.outer(taps, taps), mode="nearest", origin=-1)[::2, ::2]
+    assert_close(filtered(imaging.halve, image, shape=expected.shape), expected)
+
+
+def test_band_pass_takes_away_a_gaussian_blur(shape, dtype):
+    image = normal(shape, dtype)
+    expected = image - ndimage.gaussian_filter(image, 1.8, mode="nearest", radius=5)
+    assert_close(filtered(imaging.band_pass, image, 1.8), expected)
+
+
+@pytest.mark.parametrize(("dy", "dx"), [(0, 0), (0.3, -1.75), (-4.5, 2), (45.2, -45.6), (-45, 45)])
+def test_resample_evaluates_a_cubic_b_spline(dy, dx, shape, dtype):
+    image, margin = normal(shape, dtype), 50
+    points = np.indices(shape) + np.reshape([dy, dx], (2, 1, 1)) + margin
+    expected = ndimage.map_coordinates(np.pad(image, margin, "edge"), points, prefilter=False)
+    assert_close(filtered(imaging.resample, image, dy, dx, 1.5, -2), 1.5 * expected - 2)
+
+
+def test_copy_outside_leaves_the_box_alone(shape, dtype):
+    height, width = shape
+    for box in [(0, 0, 0, 0), (0, height, 0, width), (height // 3, height - 1, 1, -(-width // 2))]:
+        source, out = normal((2, *shape), dtype)
+        inside, expected = np.s_[box[0] : box[1], box[2] : box[3]], source.copy()
+        expected[inside] = out[inside]
+        imaging.copy_outside(source, out, box)
+        assert_array_equal(out, expected)
+
+
+@pytest.mark.parametrize(("top", "left"), [(0, 0), (-2, -3), (4, 15)])
+def test_load_tile_repeats_the_edges_and_takes_the_median(top, left, shape, dtype):
+    window, (tile, median) = normal((3, *shape), dtype), poisoned((2, 3, 5, 11), dtype)
+    imaging.load_tile(window, tile, median, top, left)
+    rows = window.take(top + np.arange(5), 1, mode="clip")
+    assert_array_equal(tile, rows.take(left + np.arange(11), 2, mode="clip"))
+    assert_array_equal(median, [np.median(tile, axis=0)] * 3)

@@ -5,8 +5,14 @@ from numpy import ndarray
 def mark(image: ndarray, signs: ndarray, margin: float) -> None:
     """Write 1 where a pixel is above all eight neighbours by `margin`, -1 below, and else 0."""
 
-def measure(image: ndarray, pixels: ndarray, excesses: ndarray, contrasts: ndarray) -> None:
-    """How far each pixel lies beyond the range of its neighbours, and from their mean."""
+def gather(image: ndarray, pixels: ndarray, crosses: ndarray) -> None:
+    """Read each pixel and the next three up, down, left and right into (n, 4, 4) float64."""
+
+def softness(crosses: ndarray, out: ndarray) -> None:
+    """How far each cross falls just beyond its edge, as a share of the fall at the edge.
+
+    The edge is an arm's first step, or its second if that is more than twice as deep.
+    """
 
 def repair(image: ndarray, pixels: ndarray) -> None:
-    """Replace each pixel by the mean of its neighbours."""
+    """Replace each pixel by the mean of its four neighbours."""

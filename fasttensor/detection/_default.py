@@ -1,9 +1,10 @@
 """The default detector's pipeline. A finding depends only on the frames within `reach` of it."""
 
+import math
 from collections import deque
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from ._tracking import threshold_peaks, track_peaks
 from ._windows import CENTRE, LONGEST_SPACING, Context, assemble, choose_partners
 
 BATCH = 4  # frames in one thread's task
-_DEFECT_DISTANCES = slice(3, None, 3)
+_DEFECT_DISTANCES = slice(3, None, 2)
 
 
 @kept_per_thread
@@ -83,7 +84,8 @@ class DefaultPipeline:
     def _examine(self, context: Context, images: Collection[str]) -> Finding:
         frame, before, after = context
         window, background, scorer = _buffers(self.calibration.shape)
-        covered = assemble(frame, choose_partners(context, self.spacing), window)
+        partners = choose_partners(context, self.spacing)
+        covered = assemble(frame, partners, window)
         if self.decomposer is None:
             tensor_background(window, background)
         else:
@@ -98,8 +100,10 @@ class DefaultPipeline:
             both_signs=self.both_signs,
             is_short=clip_length < SHORT_CLIP,
         )
-        others = [other.image for side in (before, after) for other in side[_DEFECT_DISTANCES]]
-        peaks[:, SUSPECT] = suspects(peaks, frame.image, others)
+        away = chain(before[_DEFECT_DISTANCES], after[_DEFECT_DISTANCES])
+        others = [other.image for other in away if not frame.repeats(other)]
+        shift = max((math.hypot(*frame.match(other)[:2]) for other in partners), default=0.0)
+        peaks[:, SUSPECT] = suspects(peaks, frame.image, others, shift)
 
         level, unit = self.calibration.level, self.calibration.unit
         makers = {

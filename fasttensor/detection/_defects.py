@@ -1,7 +1,7 @@
 """Stuck and blinking pixels.
 
-Optics spread a target over neighbouring pixels and motion carries it on. A defect does neither:
-it is a lone spike that keeps to one pixel of the sensor.
+Optics give a target a soft edge, and motion carries it on. A defect, of one pixel or a small
+cluster, has a hard edge and keeps its place on the sensor.
 """
 
 from collections.abc import Sequence
@@ -10,13 +10,14 @@ import numpy as np
 
 from .._kernels import spikes
 from ._alignment import match, sign
-from ._peaks import AMPLITUDE, X, Y
+from ._peaks import AMPLITUDE, HEIGHT, WIDTH, X, Y
 
 _NEW_VIEW = 1.5  # pixels that the scene must move for a spike to be new evidence
 _LEAST_SIGHTINGS = 3
-_STUCK_SHARE = 0.5
-# A spike is lone if its brightest neighbour has less than 1 - _LONE of its contrast.
-_LONE = 0.7
+_STUCK_SHARE = 0.5  # of the views, in which a pixel must top all its neighbours
+_STEADY_SHARE = 0.8  # of nearby frames, in which it must keep half its contrast
+_HARD = 0.15  # a spot blurred by a Gaussian of half a pixel is just softer than this
+_WIDEST = 3.5  # pixels, for a cluster of two by two after filtering
 
 
 def survey(images: Sequence[np.ndarray], noise: float) -> np.ndarray:
@@ -41,44 +42,76 @@ def _fixed_as_scene_moves(images: Sequence[np.ndarray], noise: float) -> np.ndar
         if max(abs(shift.dy), abs(shift.dx)) > _NEW_VIEW:
             views.append(image)
             last_view = signature
-    sightings = np.abs(_mark(views, 2 * noise).sum(axis=0, dtype=np.int16))
-    return sightings >= max(_LEAST_SIGHTINGS, _STUCK_SHARE * len(views))
+    votes = _mark(views, 2 * noise).sum(axis=0, dtype=np.int16)
+    found = np.abs(votes) >= max(_LEAST_SIGHTINGS, _STUCK_SHARE * len(views))
+    pixels = np.flatnonzero(found)
+    # A target that the camera follows keeps its place too.
+    crosses = _crosses(views, pixels, np.sign(votes.flat[pixels]))
+    found.flat[pixels] = _softness(crosses.mean(axis=0)) < _HARD
+    return found
 
 
 def _frozen_or_blinking(images: Sequence[np.ndarray], noise: float) -> np.ndarray:
     """These show even to a still camera: no noise at all, or switching on again and again."""
-    seen = np.logical_or.reduce(_mark(images, 6 * noise).view(bool))
-    pixels = np.flatnonzero(seen)
-    excess, contrast = _histories(images, pixels)
-    is_on = _is_lone(excess, contrast) & (np.abs(excess) > 6 * noise)
-    is_off = np.abs(contrast) < 0.25 * np.abs(excess).max(axis=0)
-    abrupt = (is_on[1:] & is_off[:-1]) | (is_on[:-1] & is_off[1:])
-    blinks = abrupt.sum(axis=0) >= 2 * _LEAST_SIGHTINGS - 1
-    values = np.array([image.ravel()[pixels] for image in images])
-    frozen = is_on.all(axis=0) & (np.ptp(values, axis=0) == 0) & (np.ptp(contrast, axis=0) > 0)
-    seen.flat[pixels] = blinks | frozen
-    return seen
+    marks = _mark(images, 6 * noise)
+    votes = marks.sum(axis=0, dtype=np.int16)
+    found = np.abs(votes) >= _LEAST_SIGHTINGS
+    pixels = np.flatnonzero(found)
+    crosses = _crosses(images, pixels, np.sign(votes.flat[pixels]))
+    is_on = marks.reshape(len(images), -1)[:, pixels] != 0
+
+    switches = is_on[1:] != is_on[:-1]
+    towards_on = switches * np.where(is_on[1:], 1, -1)
+    jump = np.einsum("fp,fpij->pij", towards_on, np.diff(crosses, axis=0))
+    is_tall = _contrast(jump) > 6 * noise * switches.sum(axis=0)
+    blinks = (switches.sum(axis=0) >= 2 * _LEAST_SIGHTINGS - 1) & is_tall
+    blinks &= np.abs(_softness(jump)) < _HARD
+
+    change = np.ptp(crosses, axis=0)
+    is_frozen = is_on.all(axis=0) & (change[:, 0, 0] == 0) & change[:, :, 1].all(axis=1)
+    found.flat[pixels] = blinks | (is_frozen & (_softness(crosses.mean(axis=0)) < _HARD))
+    return found
 
 
-def _histories(images: Sequence[np.ndarray], pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    excess, contrast = np.empty((2, len(images), len(pixels)))
-    for index, image in enumerate(images):
-        spikes.measure(image, pixels, excess[index], contrast[index])
-    return excess, contrast
-
-
-def _is_lone(excess: np.ndarray, contrast: np.ndarray) -> np.ndarray:
-    return np.abs(excess) > _LONE * np.abs(contrast)
-
-
-def suspects(peaks: np.ndarray, image: np.ndarray, others: Sequence[np.ndarray]) -> np.ndarray:
-    """Which peaks are lone spikes on a pixel that also spikes in `others`, some frames away.
+def suspects(
+    peaks: np.ndarray, image: np.ndarray, others: Sequence[np.ndarray], scene_shift: float
+) -> np.ndarray:
+    """Which peaks have a hard edge and are on the same pixel in `others`, some frames away.
 
     This catches the defects that calibration did not see, from the moment they appear.
     """
-    rows, columns = (peaks[:, axis].round().astype(np.intp) for axis in (Y, X))
-    pixels = np.ravel_multi_index((rows, columns), image.shape, mode="clip")
-    excess, contrast = _histories([image, *others], pixels)
-    is_spike = _is_lone(excess[0], contrast[0]) & (excess[0] * peaks[:, AMPLITUDE] > 0)
-    again = excess[1:] * excess[0] > 0.5 * excess[0] ** 2
-    return is_spike & (again.sum(axis=0) >= 2)
+    is_suspect = np.maximum(peaks[:, WIDTH], peaks[:, HEIGHT]) < _WIDEST
+    small = peaks[is_suspect]
+    rows, columns = (small[:, axis].round().astype(np.intp) for axis in (Y, X))
+    pixels = rows * image.shape[1] + columns
+    crosses = _crosses([image, *others], pixels, np.sign(small[:, AMPLITUDE]))
+    contrast = _contrast(crosses)
+    is_on = contrast >= contrast[0] / 2
+    n_on = is_on.sum(axis=0)
+    when_on = np.einsum("fp,fpij->pij", is_on / np.maximum(n_on, 1), crosses)
+    # Before a still camera a slow target lingers on one pixel too, but not for good.
+    stays = n_on >= (0 if scene_shift > _NEW_VIEW else _STEADY_SHARE * len(crosses))
+    stays &= _softness(when_on) < _HARD
+    # A target that has only moved next door leaves a dip there, which a blinking pixel does not.
+    blinks = (n_on < len(crosses)) & (np.abs(_softness(when_on - crosses.mean(axis=0))) < _HARD)
+    is_suspect[is_suspect] = (stays | blinks) & (n_on >= _LEAST_SIGHTINGS)
+    return is_suspect
+
+
+def _crosses(images: Sequence[np.ndarray], pixels: np.ndarray, signs: np.ndarray) -> np.ndarray:
+    """(image, pixel, direction, distance), with dark spikes turned bright."""
+    crosses = np.empty((len(images), len(pixels), 4, 4))
+    for image, out in zip(images, crosses, strict=True):
+        spikes.gather(image, pixels, out)
+    crosses *= signs[:, None, None]
+    return crosses
+
+
+def _contrast(crosses: np.ndarray) -> np.ndarray:
+    return crosses[..., 0, 0] - crosses[..., 2] @ np.full(4, 0.25)
+
+
+def _softness(crosses: np.ndarray) -> np.ndarray:
+    softness = np.empty(len(crosses))
+    spikes.softness(np.ascontiguousarray(crosses), softness)
+    return softness

@@ -177,7 +177,9 @@ class TargetDetector(FrameTransformer):
         self._check_parameters()
         shape, bad_pixels = self.bad_pixels_.shape, np.flatnonzero(self.bad_pixels_)
         noise = self.noise_ / self.scale_
-        calibration = Calibration(shape, self._level, self.scale_, noise, self._resolution, bad_pixels)
+        calibration = Calibration(
+            shape, self._level, self.scale_, noise, self._resolution, bad_pixels
+        )
         if self.polarity == "dark":
             calibration = replace(calibration, unit=-calibration.unit)
         return DefaultPipeline(

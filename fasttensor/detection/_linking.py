@@ -38,9 +38,10 @@ _MEMORY = 16.0  # frames
 _LEVEL_MEMORY = 8.0
 _PLACE = 3.0  # pixels of travel that bring new clutter behind a target
 _LEAST_SIGHTINGS = 5.0
+_MOST_DOUBT = 0.5
 _ESTABLISHED = 7.0
 _FADE = 0.98
-_LONGEST_COAST = 24
+_LONGEST_COAST = 100
 _LONGEST_UNPROVEN_COAST = 3
 _PROVING_LOOKS = 2.0  # further looks after which evidence is remembered in full
 
@@ -54,6 +55,7 @@ _TRACK = np.dtype(
         ("size", np.float64),
         ("amplitude", np.float64),
         ("level", np.float64),  # its recent mean score
+        ("doubt", np.float64),  # the share of its recent peaks that looked like defects
         ("sightings", np.float64),  # recent ones
         ("standing", np.float64),  # the best evidence it gave while travelling, slowly forgotten
         ("misses", np.int64),
@@ -73,13 +75,16 @@ class Linker:
 
     def __init__(self) -> None:
         self.tracks = np.zeros(0, _TRACK)
-        self._n_started = 0
+        self._n_started = self._n_skipped = 0
 
     def link(self, peaks: np.ndarray, step: tuple[float, float], clip_length: int) -> Links:
         """Take the next frame's peaks, and the scene's (dx, dy) since the last frame."""
         tracks, camera_speed = self.tracks, np.hypot(*step)
+        if self._n_skipped:
+            tracks["covariance"][:, 0] += self._n_skipped**2 * (tracks["velocity"] ** 2).sum(axis=1)
+            self._n_skipped = 0
         spread = _predict(tracks, step, camera_speed)
-        is_fresh = (peaks[:, SCORE] > FAINTEST) & (peaks[:, SUSPECT] == 0)
+        is_fresh = peaks[:, SCORE] > FAINTEST
         which, peak, odds = _pair(tracks, spread, peaks, is_fresh)
         tracks["misses"] += 1
         tracks["sightings"] *= 1 - 1 / _MEMORY
@@ -97,13 +102,17 @@ class Linker:
         started = self._start(peaks[unclaimed], camera_speed)
         links.tracks[unclaimed] = started["id"]
         if clip_length < 3:
-            np.maximum(links.evidence, is_fresh * peaks[:, SCORE], out=links.evidence)
+            np.maximum(links.evidence, peaks[:, SCORE], out=links.evidence)
         patience = np.minimum(tracks["sightings"] + 0.5, _LONGEST_UNPROVEN_COAST)
         patience[tracks["standing"] >= _ESTABLISHED] = _LONGEST_COAST
         alive = tracks[tracks["misses"] <= patience]
         self.tracks = np.empty(len(alive) + len(started), _TRACK)
         self.tracks[: len(alive)], self.tracks[len(alive) :] = alive, started
         return links
+
+    def skip(self) -> None:
+        """Let a repeated frame pass. Targets may have moved on behind it, or may not."""
+        self._n_skipped += 1
 
     def _start(self, peaks: np.ndarray, camera_speed: float) -> np.ndarray:
         tracks = np.zeros(len(peaks), _TRACK)
@@ -112,7 +121,7 @@ class Linker:
         tracks["position"] = tracks["wake"] = peaks[:, POSITION]
         tracks["size"] = np.maximum(peaks[:, WIDTH], peaks[:, HEIGHT])
         tracks["amplitude"], tracks["level"] = peaks[:, AMPLITUDE], peaks[:, SCORE]
-        tracks["sightings"] = 1
+        tracks["sightings"], tracks["doubt"] = 1, peaks[:, SUSPECT]
         # The camera may be following the target, which then crosses the scene at its speed.
         speed = (peaks[:, SCORE] / 2).clip(*_FIRST_SPEED)
         tracks["covariance"][:, 0] = _WOBBLE**2
@@ -153,7 +162,7 @@ def _pair(
         | (hovers & (change < np.log(_HOVER_AMPLITUDE_CHANGE)))
     )
     strength = np.maximum(score, 1) * np.maximum(standing, _BASELINE)
-    merit = fit + 3 * (np.log(strength) - change)
+    merit = fit + 3 * (np.log(strength) - change - peaks[peak, SUSPECT])
     order = allowed[np.argsort(-merit[allowed], kind="stable")]
     taken = np.zeros((2, max(len(tracks), len(peaks))), np.uint8)
     best = order[: pairing.claim(which, peak, order, taken)]
@@ -193,14 +202,16 @@ def _weigh(
 
     Noise is new in each frame, but clutter only where the target has moved on.
     """
-    sightings, level = tracks["sightings"], tracks["level"]
+    sightings, level, doubt = tracks["sightings"], tracks["level"], tracks["doubt"]
     sightings += weight
-    level += (peaks[:, SCORE] * (1 - peaks[:, SUSPECT]) - level) / sightings.clip(1, _LEVEL_MEMORY)
+    level += (peaks[:, SCORE] - level) / sightings.clip(1, _LEVEL_MEMORY)
+    doubt += (peaks[:, SUSPECT] - doubt) / sightings.clip(1, _MEMORY)
     places = np.hypot(*(tracks["position"] - tracks["wake"]).T) / _PLACE
     further = np.maximum(sightings - 1, 0)
     looks = 1 + np.minimum(places + peaks[:, NOISE_SHARE] ** 2 * further, further)
     needed = max(min(_LEAST_SIGHTINGS, 0.75 * clip_length) - 1, 1)
     evidence = (_BASELINE + (level - _BASELINE) * np.sqrt(looks)) * np.minimum(further / needed, 1)
+    evidence *= doubt < _MOST_DOUBT
     standing = tracks["standing"]
     np.maximum(standing, evidence * np.minimum((looks - 1) / _PROVING_LOOKS, 1), out=standing)
     return np.maximum(evidence, standing)

@@ -30,7 +30,7 @@ _NOISE_GAIN = 0.38  # what the finest filters leave of white noise
 _FLOOR = 0.2  # no clutter is taken to be weaker than this share of the sensor's resolution
 _LEAK = 0.15  # this share of the background's own detail may survive alignment
 _SPATIAL_SHARE = 0.25
-_ALONE_SHARE = 0.5  # a scene has many warm spots, so spatial evidence alone counts half
+_ALONE_SHARE = 0.6  # a scene has many warm spots, so spatial evidence alone counts for less
 
 _ROUND = 0.6  # least diameter over greatest; moving edges and wires leave longer shapes
 _CUT_OFF = 0.6  # the share of its score that a peak keeps if the frame's edge hides its outline

@@ -3,16 +3,18 @@
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import count
 
 import numpy as np
 
-from ._linking import Linker
-from ._peaks import POSITION, SCORE, SUSPECT, X, Y, to_detections
+from .._records import DETECTION
+from ._linking import UNLINKED, Linker
+from ._peaks import N_COLUMNS, POSITION, SCORE, SUSPECT, X, Y, to_detections
 from ._pipeline import Finding, Reports
 
 PATIENCE = 24  # frames that a peak waits for its track to be confirmed
 _LONGEST_GAP = 8  # frames between two sightings that are filled in
-
+_FORGET_AFTER = 1000  # frames without a detection; this bounds the memory of endless footage
 
 
 def threshold_peaks(findings: Iterable[Finding], threshold: float) -> Reports:
@@ -39,38 +41,52 @@ def track_peaks(findings: Iterable[Finding], threshold: float, shape: tuple[int,
     """
     linker, origin = Linker(), np.zeros(2)
     waiting: deque[_Waiting] = deque()
-    numbers: dict[int, int] = {}
-    count, last_rows = 0, to_detections(0, np.empty((0, SUSPECT + 1)))
-
-    def release() -> tuple[int, np.ndarray]:
-        nonlocal count, last_rows
-        oldest = waiting.popleft()
-        index = oldest.finding.number
-        if oldest.finding.is_repeat:
-            last_rows = last_rows.copy()
-            last_rows["frame"] = index
-            return index, last_rows
-        for track in oldest.confirmed:
-            if track not in numbers:
-                numbers[track], count = count, count + 1
-        peaks = np.reshape(list(oldest.confirmed.values()), (-1, SUSPECT + 1))
-        rows = to_detections(index, peaks, np.array([numbers[t] for t in oldest.confirmed], int))
-        last_rows = rows[np.argsort(-rows["score"], kind="stable")]
-        return index, last_rows
-
+    rows = _Rows()
     for finding in findings:
         origin = origin + finding.step
         if finding.is_repeat:
+            linker.skip()
             waiting.append(_Waiting(finding, np.empty(0, int), origin))
         else:
             tracks, evidence = linker.link(finding.peaks, finding.step, finding.clip_length)
             waiting.append(_Waiting(finding, tracks, origin))
-            for peak in np.flatnonzero(evidence >= threshold).tolist():
+            for peak in np.flatnonzero((evidence >= threshold) & (tracks != UNLINKED)).tolist():
                 _confirm(waiting, int(tracks[peak]), float(evidence[peak]), shape)
         if len(waiting) > PATIENCE:
-            yield release()
+            yield rows.release(waiting.popleft())
     while waiting:
-        yield release()
+        yield rows.release(waiting.popleft())
+
+
+class _Rows:
+    """Makes each frame's rows, numbering the tracks from 0 as they first appear."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[int, tuple[int, int]] = {}  # track -> its number, and when last shown
+        self._count = count()
+        self._clock = 0
+        self._last = np.empty(0, DETECTION)
+
+    def release(self, entry: _Waiting) -> tuple[int, np.ndarray]:
+        if not entry.finding.is_repeat:
+            self._clock += 1
+            best_first = sorted(entry.confirmed.items(), key=lambda item: -item[1][SCORE])
+            peaks = np.reshape([peak for _, peak in best_first], (-1, N_COLUMNS))
+            numbers = np.array([self._number(track) for track, _ in best_first], int)
+            self._last = to_detections(0, peaks, numbers)
+            if self._clock % _FORGET_AFTER == 0:
+                since = self._clock - _FORGET_AFTER
+                self._numbers = {
+                    key: seen for key, seen in self._numbers.items() if seen[1] > since
+                }
+        rows = self._last.copy()  # a repeated frame shows what the one before it did
+        rows["frame"] = entry.finding.number
+        return entry.finding.number, rows
+
+    def _number(self, track: int) -> int:
+        number = self._numbers[track][0] if track in self._numbers else next(self._count)
+        self._numbers[track] = number, self._clock
+        return number
 
 
 def _confirm(waiting: deque[_Waiting], track: int, score: float, shape: tuple[int, ...]) -> None:
@@ -97,8 +113,8 @@ def _fill(
 ) -> None:
     """Between two sightings a target is taken to fly straight over the scene."""
     end, start = later.confirmed[track], earlier.confirmed[track]
-    for count, entry in enumerate(gap, 1):
-        share = count / (len(gap) + 1)
+    for steps, entry in enumerate(gap, 1):
+        share = steps / (len(gap) + 1)
         peak = end + share * (start - end)
         peak[POSITION] += entry.origin - (later.origin + share * (earlier.origin - later.origin))
         if -0.5 <= peak[X] <= shape[1] - 0.5 and -0.5 <= peak[Y] <= shape[0] - 0.5:

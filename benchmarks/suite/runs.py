@@ -42,7 +42,7 @@ def peakmem_idle():
 class Accuracy:
     """Over three seeded scenes of 60 frames. Lower is better in both measures, as asv expects."""
 
-    params = (["cloud", "ground"], [1.5, 8.0])
+    params = (["cloud", "ground"], [1.5, 12.0])
     param_names = ("clutter", "noise")
     timeout = 300
 

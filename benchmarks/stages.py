@@ -31,12 +31,12 @@ STAGES = {
     "ADMM": ["_default:tensor_background"],
     "scoring": ["_scoring:Scorer.find"],
     "peaks": ["_scoring:local_peaks", "_scoring:strongest_apart"],
-    "defects": ["_default:suspects"],
+    "defects": ["_default:flag_suspects"],
     "tracks": ["_default:track_peaks"],
     "other": ["_default:DefaultPipeline.search"],
 }
 # These kernels visit a few pixels of the images that they are given.
-SPARSE_KERNELS = {"copy_outside", "gather", "moments", "repair", "thin"}
+SPARSE_KERNELS = {"copy_outside", "flag", "gather", "link", "moments", "repair", "thin"}
 
 
 class Stopwatch:

@@ -1,4 +1,4 @@
-# A peak is a row of x, y, width, height, score, spatial score, amplitude and roundness, in float64.
+# Peaks are float64 rows with the columns of csrc/peak.pxi.
 
 from numpy import ndarray
 
@@ -17,6 +17,12 @@ def find(
     The outline is where `residual` falls to half, at most `reach` pixels away; for a peak that is
     mostly missing from the residual, where `frame` does. Roundness is its least diameter over its
     greatest.
+    """
+
+def appraise(peaks: ndarray, rule: dict[str, float]) -> int:
+    """Put a pyramid level's peaks in the frame's pixels, and discount those of the wrong shape.
+
+    The ones that still pass either bar move to the front. Return how many they are.
     """
 
 def thin(peaks: ndarray, order: ndarray, claimed: ndarray, kept: ndarray, margin: float) -> int:

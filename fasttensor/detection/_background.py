@@ -2,13 +2,15 @@
 
 import math
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from sklearn.base import BaseEstimator, clone
 
+from .._execution import kept_per_thread
 from .._kernels import imaging
-from ..methods._admm import Settings, solver_for
+from ..methods._admm import Settings, Solver
 from ..tensor._sweep import Sweep
 from ._windows import CENTRE
 
@@ -53,21 +55,27 @@ def _tile(length: int, transformed: bool) -> tuple[int, list[_Span]]:
     _, count, size = min(options)
     edges = [length * index // count for index in range(count + 1)]
     spans = []
-    for low, high in zip(edges, edges[1:], strict=False):
+    for low, high in pairwise(edges):
         start = low - (size - (high - low)) // 2
         spans.append(_Span(start, slice(low, high), slice(low - start, high - start)))
     return size, spans
 
 
+@kept_per_thread
+def _solver_and_sweep(shape: tuple[int, int, int]) -> tuple[Solver, Sweep]:
+    solver = Solver(shape, np.dtype(np.float32))
+    weights = 0.0, _RANK_WEIGHT * math.sqrt(max(shape[1:]) * shape[0])
+    return solver, Sweep(solver.slices, _RANK, slice_weights=weights, keep_basis=False)
+
+
 def tensor_background(window: np.ndarray, out: np.ndarray) -> None:
     height, rows = _tile(window.shape[1], False)
     width, columns = _tile(window.shape[2], True)
-    solver = solver_for((len(window), height, width), window.dtype)
-    slice_weights = 0.0, _RANK_WEIGHT * math.sqrt(max(height, width) * len(window))
+    solver, sweep = _solver_and_sweep((len(window), height, width))
     for row in rows:
         for column in columns:
             imaging.load_tile(window, solver.data, solver.background, row.start, column.start)
-            solver.refine(_SETTINGS, Sweep(solver.slices, _RANK, slice_weights=slice_weights))
+            solver.refine(_SETTINGS, sweep)
             solved = solver.background[CENTRE]
             out[row.in_frame, column.in_frame] = solved[row.in_tile, column.in_tile]
 

@@ -12,9 +12,8 @@ import numpy as np
 from .._execution import kept_per_thread, map_in_order
 from ._background import decomposed_background, tensor_background
 from ._calibration import Calibration
-from ._defects import suspects
+from ._defects import flag_suspects
 from ._frame import Frame
-from ._peaks import SUSPECT
 from ._pipeline import SHORT_CLIP, Finding, Reports
 from ._scoring import Scorer
 from ._tracking import threshold_peaks, track_peaks
@@ -103,7 +102,7 @@ class DefaultPipeline:
         away = chain(before[_DEFECT_DISTANCES], after[_DEFECT_DISTANCES])
         others = [other.image for other in away if not frame.repeats(other)]
         shift = max((math.hypot(*frame.match(other)[:2]) for other in partners), default=0.0)
-        peaks[:, SUSPECT] = suspects(peaks, frame.image, others, shift)
+        flag_suspects(peaks, frame.image, others, shift)
 
         level, unit = self.calibration.level, self.calibration.unit
         makers = {

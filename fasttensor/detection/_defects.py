@@ -10,7 +10,7 @@ import numpy as np
 
 from .._kernels import spikes
 from ._alignment import match, sign
-from ._peaks import AMPLITUDE, HEIGHT, WIDTH, X, Y
+from ._peaks import FAINTEST
 
 _NEW_VIEW = 1.5  # pixels that the scene must move for a spike to be new evidence
 _LEAST_SIGHTINGS = 3
@@ -63,7 +63,7 @@ def _frozen_or_blinking(images: Sequence[np.ndarray], noise: float) -> np.ndarra
     switches = is_on[1:] != is_on[:-1]
     towards_on = switches * np.where(is_on[1:], 1, -1)
     jump = np.einsum("fp,fpij->pij", towards_on, np.diff(crosses, axis=0))
-    is_tall = _contrast(jump) > 6 * noise * switches.sum(axis=0)
+    is_tall = jump[:, 0, 0] - jump[:, :, 2].mean(axis=1) > 6 * noise * switches.sum(axis=0)
     blinks = (switches.sum(axis=0) >= 2 * _LEAST_SIGHTINGS - 1) & is_tall
     blinks &= np.abs(_softness(jump)) < _HARD
 
@@ -73,29 +73,17 @@ def _frozen_or_blinking(images: Sequence[np.ndarray], noise: float) -> np.ndarra
     return found
 
 
-def suspects(
-    peaks: np.ndarray, image: np.ndarray, others: Sequence[np.ndarray], scene_shift: float
-) -> np.ndarray:
-    """Which peaks have a hard edge and are on the same pixel in `others`, some frames away.
+def flag_suspects(
+    peaks: np.ndarray, image: np.ndarray, others: list[np.ndarray], scene_shift: float
+) -> None:
+    """Mark the peaks that have a hard edge and are on the same pixel in `others`, frames away.
 
     This catches the defects that calibration did not see, from the moment they appear.
     """
-    is_suspect = np.maximum(peaks[:, WIDTH], peaks[:, HEIGHT]) < _WIDEST
-    small = peaks[is_suspect]
-    rows, columns = (small[:, axis].round().astype(np.intp) for axis in (Y, X))
-    pixels = rows * image.shape[1] + columns
-    crosses = _crosses([image, *others], pixels, np.sign(small[:, AMPLITUDE]))
-    contrast = _contrast(crosses)
-    is_on = contrast >= contrast[0] / 2
-    n_on = is_on.sum(axis=0)
-    when_on = np.einsum("fp,fpij->pij", is_on / np.maximum(n_on, 1), crosses)
     # Before a still camera a slow target lingers on one pixel too, but not for good.
-    stays = n_on >= (0 if scene_shift > _NEW_VIEW else _STEADY_SHARE * len(crosses))
-    stays &= _softness(when_on) < _HARD
-    # A target that has only moved next door leaves a dip there, which a blinking pixel does not.
-    blinks = (n_on < len(crosses)) & (np.abs(_softness(when_on - crosses.mean(axis=0))) < _HARD)
-    is_suspect[is_suspect] = (stays | blinks) & (n_on >= _LEAST_SIGHTINGS)
-    return is_suspect
+    steady_on = 0 if scene_shift > _NEW_VIEW else _STEADY_SHARE * (len(others) + 1)
+    rule = {"widest": _WIDEST, "faintest": FAINTEST, "hard": _HARD, "least_on": _LEAST_SIGHTINGS}
+    spikes.flag(image, others, peaks, rule | {"steady_on": steady_on})
 
 
 def _crosses(images: Sequence[np.ndarray], pixels: np.ndarray, signs: np.ndarray) -> np.ndarray:
@@ -105,10 +93,6 @@ def _crosses(images: Sequence[np.ndarray], pixels: np.ndarray, signs: np.ndarray
         spikes.gather(image, pixels, out)
     crosses *= signs[:, None, None]
     return crosses
-
-
-def _contrast(crosses: np.ndarray) -> np.ndarray:
-    return crosses[..., 0, 0] - crosses[..., 2] @ np.full(4, 0.25)
 
 
 def _softness(crosses: np.ndarray) -> np.ndarray:

@@ -13,6 +13,7 @@ from .._errors import InputError
 from .._execution import count_threads
 from .._lazy import check_dask_frames, is_dask_array, map_chunks
 from .._matching import f1_score
+from .._records import DETECTION
 from .._validation import check_choice, check_frames, check_integer, check_number
 from ..methods._base import FrameTransformer
 from ._calibration import OPENING, Calibration, calibrate
@@ -98,7 +99,7 @@ class TargetDetector(FrameTransformer):
         """Return the detections: a structured array of frame, x, y, width, height, score, track."""
         pipeline = self._pipeline()
         findings = pipeline.search(self._checked(X), n_jobs=self.n_jobs)
-        return np.concatenate([rows for _, rows in pipeline.report(findings)])
+        return np.concatenate([rows for _, rows in pipeline.report(findings)], dtype=DETECTION)
 
     def fit_predict(self, X: Any, y: Any = None) -> np.ndarray:
         """Calibrate on a clip and return its detections."""

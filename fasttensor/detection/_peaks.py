@@ -6,10 +6,13 @@ from scipy import ndimage
 from .._kernels import peaks as kernel
 from .._records import DETECTION, NO_TRACK
 
-# The columns of an array of peaks. Only the sign of AMPLITUDE tells bright from dark.
+# The columns of an array of peaks, as in csrc/peak.pxi. AMPLITUDE is negative for a dark target,
+# NOISE_SHARE is the part of the local clutter that is noise, and SUSPECT marks a likely defect.
 X, Y, WIDTH, HEIGHT, SCORE, SPATIAL, AMPLITUDE, ROUNDNESS, NOISE_SHARE, SUSPECT = range(10)
 N_COLUMNS = 10
 POSITION, SIZE = slice(X, Y + 1), slice(WIDTH, HEIGHT + 1)
+
+FAINTEST = 2.6  # the least score that the default detector offers to its tracks
 
 _GAP = 2.5  # pixels beyond a target's size within which another peak is a part of it
 _FWHM_PER_SIGMA = 2.355
@@ -27,7 +30,7 @@ def local_peaks(
     """The local maxima of either map, centred and sized where their image falls to half."""
     room = scores.size // 64 + 16
     while True:
-        peaks = np.zeros((room, N_COLUMNS))
+        peaks = np.empty((room, N_COLUMNS))
         count = kernel.find(
             scores, spatial, frame, residual, peaks, least_score, least_spatial, _LARGEST_RADIUS
         )

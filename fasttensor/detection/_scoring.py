@@ -6,22 +6,12 @@ import numpy as np
 from scipy import ndimage
 
 from .._kernels import scoring
+from .._kernels.peaks import appraise
 from ._calibration import Calibration
 from ._filters import band_pass, halve, halved_shape
-from ._peaks import (
-    AMPLITUDE,
-    NOISE_SHARE,
-    POSITION,
-    ROUNDNESS,
-    SCORE,
-    SIZE,
-    SPATIAL,
-    local_peaks,
-    strongest_apart,
-)
+from ._peaks import FAINTEST, local_peaks, strongest_apart
 from ._windows import Box
 
-FAINTEST = 2.6  # the least score that is offered to the tracks
 _FAINTEST_STILL = 4.0  # the least spatial score, which can keep a hovering target's track alive
 
 _N_SCALES = 3
@@ -92,6 +82,14 @@ class Scorer:
             "least_share": _ALONE_SHARE if is_short else 0.0,
             "both_signs": both_signs,
         }
+        appraisal = {
+            "right": frame.shape[1] - 1,
+            "bottom": frame.shape[0] - 1,
+            "round": _ROUND,
+            "cut_off": _CUT_OFF,
+            "least_score": FAINTEST,
+            "least_spatial": _FAINTEST_STILL,
+        }
         residual = np.subtract(frame, background, out=self._scales[0].residual)
         found = []
         for scale in self._scales:
@@ -99,17 +97,10 @@ class Scorer:
                 frame, residual = halve(frame, scale.frame), halve(residual, scale.residual)
             scale.cover(covered)
             floor = _FLOOR * sensor.resolution / scale.step
-            found.append(scale.find(frame, residual, rule | {"floor": floor}))
-
-        peaks = np.concatenate(found)
-        steps = np.repeat([scale.step for scale in self._scales], [len(part) for part in found])
-        peaks[:, : SIZE.stop] *= steps[:, None]
-        peaks[:, POSITION] += (steps[:, None] - 1) / 2
-        clutter = peaks[:, AMPLITUDE] / peaks[:, SPATIAL]
-        peaks[:, NOISE_SHARE] = np.minimum((_NOISE_GAIN * sensor.noise / steps / clutter) ** 2, 1)
-        _discount_shapes(peaks, background.shape)
-        peaks = peaks[(peaks[:, SCORE] > FAINTEST) | (peaks[:, SPATIAL] > _FAINTEST_STILL)]
-        return strongest_apart(peaks, background.shape)
+            peaks = scale.find(frame, residual, rule | {"floor": floor})
+            noise = _NOISE_GAIN * sensor.noise / scale.step
+            found.append(peaks[: appraise(peaks, appraisal | {"step": scale.step, "noise": noise})])
+        return strongest_apart(np.concatenate(found), background.shape)
 
     def score_map(self) -> np.ndarray:
         """The last frame's best score over all sizes, at each pixel."""
@@ -119,12 +110,3 @@ class Scorer:
             full = ndimage.zoom(scale.scores, scale.step, order=1, mode="nearest", grid_mode=True)
             np.maximum(best, full[:height, :width], out=best)
         return best
-
-
-def _discount_shapes(peaks: np.ndarray, frame_shape: tuple[int, ...]) -> None:
-    far_corner = np.array(frame_shape[::-1]) - 1
-    np.clip(peaks[:, POSITION], 0, far_corner, out=peaks[:, POSITION])
-    room = np.minimum(peaks[:, POSITION], far_corner - peaks[:, POSITION]) - peaks[:, SIZE] / 2
-    is_cut_off = np.minimum(room[:, 0], room[:, 1]) < -0.4  # the edge itself is at -0.5
-    roundness = np.minimum(peaks[:, ROUNDNESS] / _ROUND, 1)
-    peaks[:, SCORE] *= np.where(is_cut_off, _CUT_OFF * roundness, roundness)

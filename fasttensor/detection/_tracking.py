@@ -44,14 +44,10 @@ def track_peaks(findings: Iterable[Finding], threshold: float, shape: tuple[int,
     rows = _Rows()
     for finding in findings:
         origin = origin + finding.step
-        if finding.is_repeat:
-            linker.skip()
-            waiting.append(_Waiting(finding, np.empty(0, int), origin))
-        else:
-            tracks, evidence = linker.link(finding.peaks, finding.step, finding.clip_length)
-            waiting.append(_Waiting(finding, tracks, origin))
-            for peak in np.flatnonzero((evidence >= threshold) & (tracks != UNLINKED)).tolist():
-                _confirm(waiting, int(tracks[peak]), float(evidence[peak]), shape)
+        tracks, evidence = linker.link(finding)
+        waiting.append(_Waiting(finding, tracks, origin))
+        for peak in ((evidence >= threshold) & (tracks != UNLINKED)).nonzero()[0].tolist():
+            _confirm(waiting, int(tracks[peak]), float(evidence[peak]), shape)
         if len(waiting) > PATIENCE:
             yield rows.release(waiting.popleft())
     while waiting:
@@ -75,10 +71,8 @@ class _Rows:
             numbers = np.array([self._number(track) for track, _ in best_first], int)
             self._last = to_detections(0, peaks, numbers)
             if self._clock % _FORGET_AFTER == 0:
-                since = self._clock - _FORGET_AFTER
-                self._numbers = {
-                    key: seen for key, seen in self._numbers.items() if seen[1] > since
-                }
+                since, known = self._clock - _FORGET_AFTER, self._numbers.items()
+                self._numbers = {track: seen for track, seen in known if seen[1] > since}
         rows = self._last.copy()  # a repeated frame shows what the one before it did
         rows["frame"] = entry.finding.number
         return entry.finding.number, rows

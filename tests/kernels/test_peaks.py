@@ -41,18 +41,37 @@ def find_twin(scores, spatial, frame, residual, least_score, least_spatial):
 def test_find_matches_its_twin_and_counts_beyond_its_room(shape, dtype):
     maps = ndimage.uniform_filter(normal((4, *shape), dtype), (1, 3, 3))
     expected = np.array(list(find_twin(*maps, -0.5, 0.4)))
-    out = np.zeros((len(expected) + 1, 8))
+    out = np.zeros((len(expected) + 1, 10))
     assert peaks.find(*maps, out[:0], -0.5, 0.4, REACH) == len(expected) > 0
     assert not out.any()
     assert peaks.find(*maps, out, -0.5, 0.4, REACH) == len(expected)
-    assert_close(out[:-1], expected, dtype)
+    assert_close(out[:-1, :8], expected, dtype)
 
 
 @both_precisions
 def test_a_plateau_has_one_peak_at_its_centre(dtype):
-    image, out = np.pad(np.ones((2, 3), dtype), 2), np.zeros((6, 8))
+    image, out = np.pad(np.ones((2, 3), dtype), 2), np.zeros((6, 10))
     assert peaks.find(image, image, image, image, out, 0.5, 0.5, REACH) == 1
     assert_array_equal(out[0, :4], [3, 2.5, 3, 2])
+
+
+@pytest.mark.parametrize("count", [0, 1, 61])
+@pytest.mark.parametrize("step", [1, 4])
+def test_appraise_matches_its_twin(count, step):
+    found = np.random.default_rng(0).uniform(0.1, [9, 7, 4, 4, 6, 6, 9, 1, 1, 1], (count, 10))
+    corner, expected = np.array([8.5, 6.5]) * step, found.copy()
+    centre, size, (score, spatial, amplitude, roundness) = (
+        expected[:, :2],
+        expected[:, 2:4],
+        expected[:, 4:8].T,
+    )
+    centre[:], size[:] = ((centre + 0.5) * step - 0.5).clip(0, corner), size * step
+    is_cut = (np.minimum(centre, corner - centre) - size / 2 < -0.4).any(axis=1)
+    score *= np.minimum(roundness / 0.6, 1) * np.where(is_cut, 0.7, 1)
+    expected[:, 8] = np.minimum((0.8 * spatial / amplitude) ** 2, 1)
+    rule = {"step": step, "noise": 0.8, "right": corner[0], "bottom": corner[1], "round": 0.6}
+    kept = peaks.appraise(found, rule | {"cut_off": 0.7, "least_score": 2, "least_spatial": 4})
+    assert_close(found[:kept], expected[(score > 2) | (spatial > 4)])
 
 
 def thin_twin(found, order, shape, margin):

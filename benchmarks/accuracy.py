@@ -1,0 +1,174 @@
+"""F1 of the default detector on labelled clips: as it is, on changed footage, and less a stage."""
+
+import argparse
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+from unittest import mock
+
+import numpy as np
+
+from fasttensor import TargetDetector
+from fasttensor.detection import _alignment, _background, _calibration, _default, _frame, _scoring
+from fasttensor.detection._windows import CENTRE
+from fasttensor.evaluation import Clip, precision_recall, read_clip, score_detections
+
+THRESHOLDS = (6, 7, 8, 9, 10, 11, 12, 14)
+
+# Name -> what becomes of the frames, what becomes of x and y (given the last of each), polarity.
+CHANGES: dict[str, tuple[Callable[..., Any], Callable[..., Any] | None, str]] = {
+    "× 0.001": (lambda frames: frames * 0.001, None, "bright"),
+    "× 4 + 7,000": (lambda frames: frames.astype(np.uint16) * 4 + 7000, None, "bright"),
+    "inverted": (lambda frames: frames.max() - frames, None, "dark"),
+    "mirrored": (lambda frames: frames[:, :, ::-1], lambda x, y, w, h: (w - x, y), "bright"),
+    "upside down": (lambda frames: frames[:, ::-1], lambda x, y, w, h: (x, h - y), "bright"),
+    "transposed": (lambda frames: frames.swapaxes(1, 2), lambda x, y, w, h: (y, x), "bright"),
+}
+
+
+def temporal_median(window: np.ndarray, out: np.ndarray) -> None:
+    out[...] = np.maximum(
+        window[::2].min(axis=0), np.minimum(window[::2].max(axis=0), window[CENTRE])
+    )
+
+
+# Stage -> the detector's parameters, and the (module, name, value) that take it out.
+ABLATIONS: dict[str, tuple[dict[str, Any], list[tuple[Any, str, Any]]]] = {
+    "nothing": ({}, []),
+    "tracks": ({"tracking": False}, []),
+    "spacing (neighbouring frames)": ({"spacing": 1}, []),
+    "alignment": ({}, [(_frame, "match", lambda *_: _alignment.NO_MATCH)]),
+    "tensor model (temporal median)": ({}, [(_default, "tensor_background", temporal_median)]),
+    "its low-rank term": ({}, [(_background, "_RANK_WEIGHT", 0.0)]),
+    "its ASSTV term": (
+        {},
+        [
+            (
+                _background,
+                "_SETTINGS",
+                replace(_background._SETTINGS, spatial_weight=0.0, temporal_weight=0.0),
+            )
+        ],
+    ),
+    "bad pixels from fit": (
+        {},
+        [(_calibration, "survey", lambda images, _: np.zeros(images[0].shape, bool))],
+    ),
+    "running check for defects": ({}, [(_default, "flag_suspects", lambda *_: None)]),
+    "spatial evidence": ({}, [(_scoring, "_SPATIAL_SHARE", 0.0), (_scoring, "_ALONE_SHARE", 0.0)]),
+    "allowance for misalignment": ({}, [(_scoring, "_LEAK", 0.0)]),
+    "shape of peaks": ({}, [(_scoring, "_ROUND", 1e-9), (_scoring, "_CUT_OFF", 1.0)]),
+    "larger sizes": ({}, [(_scoring, "_N_SCALES", 1)]),
+}
+
+
+@contextmanager
+def patched(patches: list[tuple[Any, str, Any]]) -> Iterator[None]:
+    """Threads keep buffers that were built under other settings, so those are set aside too."""
+    builders = [(_default, "_buffers"), (_background, "_solver_and_sweep")]
+    fresh = [(owner, name, getattr(owner, name).__wrapped__) for owner, name in builders]
+    active = [mock.patch.object(*patch) for patch in [*patches, *fresh]]
+    for patch in active:
+        patch.start()
+    try:
+        yield
+    finally:
+        mock.patch.stopall()
+
+
+def by_threshold(clip: Clip, **parameters: Any) -> dict[float, np.ndarray]:
+    """The detections at each threshold, from one search."""
+    pipeline = TargetDetector(**parameters).fit(clip.frames)._pipeline()
+    findings = list(pipeline.search(clip.frames, n_jobs=-1))
+    return {
+        level: np.concatenate([r for _, r in replace(pipeline, threshold=level).report(findings)])
+        for level in THRESHOLDS
+    }
+
+
+def f1_table(clips: list[Clip], runs: list[dict[float, np.ndarray]]) -> np.ndarray:
+    return np.array(
+        [
+            [score_detections(found, clip.truth).f1 for found in run.values()]
+            for clip, run in zip(clips, runs, strict=True)
+        ]
+    )
+
+
+def row(*cells: Any) -> None:
+    text = (f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in cells)
+    print(f"| {' | '.join(text)} |", flush=True)
+
+
+def header(*names: Any) -> None:
+    print()
+    row(*names)
+    row(*["---"] * len(names))
+
+
+def show_clips(clips: list[Clip]) -> None:
+    runs, default = [by_threshold(clip) for clip in clips], TargetDetector().threshold
+    header("Clip", "Frames", "Hits", "False", "Missed", "F1")
+    for clip, run in zip(clips, runs, strict=True):
+        score = score_detections(run[default], clip.truth)
+        row(clip.name, len(clip.frames), score.hits, score.false, score.misses, score.f1)
+    table = f1_table(clips, runs)
+    header("Threshold", *THRESHOLDS)
+    row("Mean F1", *table.mean(axis=0))
+    held_out = [own[(table.sum(axis=0) - own).argmax()] for own in table]
+    print(f"\nEach clip at the threshold that is best for the others: {np.mean(held_out):.3f}")
+
+
+def show_changes(clips: list[Clip]) -> None:
+    def f1(frames: np.ndarray, truth: np.ndarray, polarity: str = "bright") -> float:
+        return TargetDetector(polarity=polarity, n_jobs=-1).fit(frames).score(frames, truth)
+
+    plain = np.array([f1(clip.frames, clip.truth) for clip in clips])
+    header("Footage", "Mean F1", "Largest change in a clip", "Clip")
+    for name, (change, move, polarity) in CHANGES.items():
+        scores = []
+        for clip in clips:
+            truth, (height, width) = clip.truth.copy(), clip.frames.shape[1:]
+            if move:
+                truth["x"], truth["y"] = move(
+                    clip.truth["x"], clip.truth["y"], width - 1, height - 1
+                )
+            scores.append(f1(change(clip.frames), truth, polarity))
+        gaps = np.abs(scores - plain)
+        row(name, np.mean(scores), gaps.max(), clips[gaps.argmax()].name if gaps.any() else "")
+
+
+def show_ablations(clips: list[Clip]) -> None:
+    default = THRESHOLDS.index(TargetDetector().threshold)
+    header("Taken out", "Mean F1", "At its best threshold", "Worst clip", "Mean AP")
+    for name, (parameters, patches) in ABLATIONS.items():
+        with patched(patches):
+            runs = [by_threshold(clip, **parameters) for clip in clips]
+        table = f1_table(clips, runs)
+        precisions = [
+            precision_recall(run[THRESHOLDS[0]], clip.truth).average_precision
+            for clip, run in zip(clips, runs, strict=True)
+        ]
+        means = table.mean(axis=0)
+        row(name, means[default], means.max(), table[:, default].min(), np.mean(precisions))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "clips", nargs="+", metavar="CLIP", help="folder with frames/ and truth.csv"
+    )
+    parser.add_argument("--changes", action="store_true", help="other units and orientations")
+    parser.add_argument("--ablations", action="store_true", help="each stage taken out alone")
+    args = parser.parse_args()
+    clips = [read_clip(path) for path in args.clips]
+    show_clips(clips)
+    if args.changes:
+        show_changes(clips)
+    if args.ablations:
+        show_ablations(clips)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,82 @@
+"""Calibration, alignment, the choice of partners, the background and peaks, each alone."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from fasttensor import TargetDetector
+from fasttensor.detection._alignment import NO_MATCH, match, sign
+from fasttensor.detection._background import tensor_background
+from fasttensor.detection._peaks import find_peaks
+from fasttensor.detection._windows import choose_partners
+from fasttensor.synthetic import Target, make_scene
+
+from .scenes import f1, one_target
+
+
+@pytest.mark.parametrize("pan", [(0, 0), (0.8, 0.2)], ids=["still", "panning"])
+def test_calibration_finds_the_bad_pixels_and_the_noise(pan):
+    scene = one_target(pan=pan, noise=2, stuck_pixels=6, blinking_pixels=3)
+    detector = TargetDetector().fit(scene.frames.astype(np.uint16) * 4)
+    assert not (detector.bad_pixels_ & ~scene.bad_pixels).any()
+    assert detector.bad_pixels_.sum() >= 7
+    assert detector.noise_ == pytest.approx(8, rel=0.15)
+
+
+def test_a_fitted_detector_knows_the_defects_in_a_single_image():
+    scene = one_target(pan=(0.8, 0), stuck_pixels=6, targets=[Target((30, 30), amplitude=90)])
+    image, truth = scene.frames[:1], scene.truth[:1]
+    assert f1(TargetDetector().fit(scene.frames).predict(image), truth) == 1
+    assert f1(TargetDetector().fit(image).predict(image), truth) < 1
+
+
+@pytest.mark.parametrize("clutter", ["cloud", "ground"])
+def test_alignment_is_good_to_a_fraction_of_a_pixel(clutter):
+    scene = make_scene(10, (151, 199), clutter=clutter, pan=(1.7, -0.9), jitter=1)
+    first, *others = (sign(frame.astype(np.float32)) for frame in scene.frames)
+    matches = np.array([match(first, other) for other in others])
+    assert_allclose(matches[:, [1, 0]], scene.shifts[1:], atol=0.25)
+    assert (matches[:, 2] > 0.3).all()
+
+
+@pytest.mark.parametrize("noise", [0.5, 3])
+def test_alignment_does_not_lock_on_a_target_in_an_empty_sky(noise):
+    frames = make_scene(11, (128, 128), clutter="none", noise=noise).frames.astype(np.float32)
+    assert match(sign(frames[0]), sign(frames[10])) == NO_MATCH
+
+
+def partners(frames, number, spacing=None):
+    contexts = TargetDetector().fit(frames)._pipeline()._contexts(frames, 0)
+    chosen = choose_partners(list(contexts)[number], spacing)
+    return sorted(other.index - number for other in chosen)
+
+
+def test_the_spacing_follows_the_footage_unless_it_is_set():
+    slow, fast = (one_target(41, clutter="ground", pan=(speed, 0)).frames for speed in (0.1, 5))
+    assert partners(slow, 20) == [-16, 16]
+    assert partners(fast, 20) == [-4, 4]
+    assert partners(fast, 20, spacing=3) == [-3, 3]
+    assert partners(slow, 0) == [8, 16]
+
+
+def test_no_partner_is_taken_from_beyond_a_cut():
+    frames = np.concatenate([one_target(20, clutter="ground", seed=s).frames for s in (0, 1)])
+    assert max(partners(frames, 19)) < 0 < min(partners(frames, 20))
+
+
+@pytest.mark.parametrize("shape", [(64, 80), (390, 401)])
+def test_the_tensor_model_is_nearer_the_true_background_than_the_median(shape):
+    clean = make_scene(1, shape, targets=0, noise=0, dtype=np.float32).frames[0]
+    window = (clean + np.random.default_rng(0).normal(0, 5, (3, *shape))).astype(np.float32)
+    background = np.empty_like(clean)
+    tensor_background(window, background)
+    assert (background - clean).std() < 0.9 * (np.median(window, axis=0) - clean).std()
+
+
+def test_a_ragged_target_image_has_one_peak_for_each_target():
+    y, x = np.indices((40, 50))
+    image = 50 * np.exp(-((x - 30.3) ** 2 + (y - 20.6) ** 2) / 18) * (1 + 0.2 * ((x + y) % 2))
+    image[5, 7] = 20
+    found = find_peaks(image[None], threshold=1)
+    assert_allclose(found[["x", "y"]].tolist(), [(30.3, 20.6), (7, 5)], atol=0.1)
+    assert_array_equal(found["track"], -1)

@@ -18,9 +18,13 @@ cdef double GATE = 5, WIDEST_GATE = 40  # in standard deviations, and in pixels
 # out as s ** -TAIL. A link needs LEAST_ODDS against chance, and with FULL_ODDS is a whole sighting.
 cdef double TYPICAL_PEAK = 3.3, PIXELS_PER_PEAK = 2700, TAIL = 8
 cdef double LEAST_ODDS = 2.5, FULL_ODDS = 4
-cdef double AMPLITUDE_CHANGE = 3, FAINTER = 0.3
+cdef double AMPLITUDE_CHANGE = 3
+# A peak much fainter than its track is chance, unless chance peaks are rarely that high: a
+# target's score plunges when another comes near enough to count as its clutter.
+cdef double FAINTER = 0.3, RARE_PEAK = 4.5
 cdef double HOVER_AMPLITUDE_CHANGE = 1.5, HOVER_DISTANCE = 2.5
 cdef double LIKENESS_WEIGHT = 3  # of strength and likeness against position, among rival links
+cdef double SENIORITY = 10  # lets a lost track take its target back from one that has just begun
 cdef double LOOKS_GAIN = 0.3  # how fast a track's size and amplitude follow its peaks
 
 # Evidence.
@@ -29,9 +33,13 @@ cdef double MEMORY = 16, LEVEL_MEMORY = 8  # frames
 cdef double PLACE = 3  # pixels of travel that bring new clutter behind a target
 cdef double LEAST_SIGHTINGS = 5
 cdef double PROVING_LOOKS = 2  # further looks after which evidence is remembered in full
+# A track that keeps to one pixel may be a defect. It waits until a long blink would have shown
+# itself, and if the scene slides past it meanwhile, a little doubt is enough.
+cdef double PINNED = 0.7, PINNED_SIGHTINGS = 6
+cdef double MOST_DOUBT = 0.5, MOST_DOUBT_IF_PINNED = 0.15
 cdef double FADE = 0.98
 cdef double ESTABLISHED = 7
-cdef double LONGEST_COAST = 100, LONGEST_UNPROVEN_COAST = 3
+cdef double LOST = 4, LONGEST_COAST = 100, LONGEST_UNPROVEN_COAST = 3  # frames without a peak
 
 
 cdef struct Track:
@@ -39,6 +47,7 @@ cdef struct Track:
     double x, y
     double vx, vy  # over the scene
     double wake_x, wake_y  # its recent mean position in the scene
+    double anchor_x, anchor_y  # and on the sensor
     double position_variance, covariance, velocity_variance  # along each axis
     double size, amplitude
     double level  # its recent mean score
@@ -66,8 +75,8 @@ cdef inline double spread(const Track *track) noexcept nogil:
 cdef void start(Track *track, const Peak *peak, double id, double camera_speed) noexcept nogil:
     cdef double speed = min(max(peak.score / 2, LEAST_FIRST_SPEED), MOST_FIRST_SPEED)
     track.id = id
-    track.x = track.wake_x = peak.x
-    track.y = track.wake_y = peak.y
+    track.x = track.wake_x = track.anchor_x = peak.x
+    track.y = track.wake_y = track.anchor_y = peak.y
     track.vx = track.vy = track.covariance = track.standing = track.misses = 0
     track.position_variance = square(WOBBLE)
     # The camera may be following the target, which then crosses the scene at its speed.
@@ -95,6 +104,9 @@ cdef void correct(Track *track, const Peak *peak) noexcept nogil:
     cdef double trust = track.position_variance / spread(track)
     cdef double velocity_gain = track.covariance / spread(track)
     cdef double dx = peak.x - track.x, dy = peak.y - track.y
+    if track.misses > LOST and hypot(dx, dy) > HOVER_DISTANCE:
+        # It may be something else. The track keeps its name, but has to prove itself again.
+        track.sightings, track.standing = 0, min(track.standing, ESTABLISHED + 1)
     track.x += trust * dx
     track.y += trust * dy
     track.vx += velocity_gain * dx
@@ -104,6 +116,8 @@ cdef void correct(Track *track, const Peak *peak) noexcept nogil:
     track.position_variance *= 1 - trust
     track.wake_x += (track.x - track.wake_x) / MEMORY
     track.wake_y += (track.y - track.wake_y) / MEMORY
+    track.anchor_x += (peak.x - track.anchor_x) / MEMORY
+    track.anchor_y += (peak.y - track.anchor_y) / MEMORY
     track.amplitude += LOOKS_GAIN * (peak.amplitude - track.amplitude)
     track.size += LOOKS_GAIN * (max(peak.width, peak.height) - track.size)
     track.misses = 0
@@ -114,20 +128,26 @@ cdef bint may_pair(const Track *track, const Peak *peak, double faintest,
     cdef double distance = square(peak.x - track.x) + square(peak.y - track.y)
     if distance >= min(square(GATE) * spread(track), square(WIDEST_GATE)):
         return False
-    cdef double change = fabs(log(max(peak.amplitude / track.amplitude, 1e-9)))
-    cdef double fit = -distance / (2 * spread(track)) - log(2 * pi * spread(track) / PIXELS_PER_PEAK)
+    # Seen at a coarser scale a target is fainter and wider, with the same flux.
+    cdef double brighter = log(max(peak.amplitude / track.amplitude, 1e-9))
+    cdef double wider = log(max(peak.width, peak.height) / track.size)
+    cdef double change = min(fabs(brighter), fabs(brighter + 2 * wider))
+    cdef double variance = spread(track)
+    cdef double fit = -distance / (2 * variance) - log(2 * pi * variance / PIXELS_PER_PEAK)
     cdef double odds = fit + TAIL * log(max(min(peak.score, track.level), faintest) / TYPICAL_PEAK)
     cdef double strength = max(peak.score, 1) * max(track.standing, BASELINE)
     pair.merit = fit + LIKENESS_WEIGHT * (log(strength) - change - peak.suspect)
+    pair.merit += SENIORITY * (track.standing >= ESTABLISHED)
     pair.odds = max(odds, 0) if peak.score > faintest else 0
-    if odds > LEAST_ODDS and peak.score > max(faintest, FAINTER * track.level):
+    cdef double least_score = max(faintest, min(FAINTER * track.level, RARE_PEAK))
+    cdef bint is_near = distance < square(HOVER_DISTANCE)
+    if odds > LEAST_ODDS and peak.score > least_score and (is_near or not peak.suspect):
         return change < log(AMPLITUDE_CHANGE)
     # A target that stops fades from the temporal evidence, but still looks as it did.
-    return (track.standing >= ESTABLISHED and distance < square(HOVER_DISTANCE)
-            and change < log(HOVER_AMPLITUDE_CHANGE))
+    return track.standing >= ESTABLISHED and is_near and change < log(HOVER_AMPLITUDE_CHANGE)
 
 
-cdef double weigh(Track *track, const Peak *peak, double odds, double needed) noexcept nogil:
+cdef double weigh(Track *track, const Peak *peak, double odds, double clip_length) noexcept nogil:
     """Evidence grows as the root of the number of independent looks, as a mean's precision does.
 
     Noise is new in each frame, but clutter only where the target has moved on.
@@ -139,7 +159,12 @@ cdef double weigh(Track *track, const Peak *peak, double odds, double needed) no
     cdef double places = hypot(track.x - track.wake_x, track.y - track.wake_y) / PLACE
     cdef double looks = 1 + min(places + square(peak.noise_share) * further, further)
     cdef double evidence = BASELINE + (track.level - BASELINE) * sqrt(looks)
-    evidence *= min(further / needed, 1) if track.doubt < 0.5 else 0
+    cdef bint is_pinned = hypot(peak.x - track.anchor_x, peak.y - track.anchor_y) < PINNED
+    if track.doubt >= (MOST_DOUBT_IF_PINNED if is_pinned and places > 1 else MOST_DOUBT):
+        evidence = 0
+    if is_pinned and clip_length > PINNED_SIGHTINGS + 1:
+        evidence *= track.sightings >= PINNED_SIGHTINGS
+    evidence *= min(further / max(min(LEAST_SIGHTINGS, 0.75 * clip_length) - 1, 1), 1)
     track.standing = max(track.standing, evidence * min((looks - 1) / PROVING_LOOKS, 1))
     return max(evidence, track.standing)
 
@@ -202,7 +227,6 @@ def link(double[:, ::1] track_rows, Py_ssize_t n_tracks, Py_ssize_t next_id,
          double faintest):
     cdef Track *tracks = <Track *>&track_rows[0, 0] if track_rows.shape[0] else NULL
     cdef const Peak *peaks = <const Peak *>&peak_rows[0, 0] if peak_rows.shape[0] else NULL
-    cdef double needed = max(min(LEAST_SIGHTINGS, 0.75 * clip_length) - 1, 1)
     cdef Pair *pairs = NULL
     cdef Track *track
     cdef Py_ssize_t i, j, n_pairs, n_alive = 0
@@ -222,7 +246,7 @@ def link(double[:, ::1] track_rows, Py_ssize_t n_tracks, Py_ssize_t next_id,
             if track.misses and ids[j] < 0:
                 correct(track, peaks + j)
                 ids[j] = <Py_ssize_t>track.id
-                evidence[j] = weigh(track, peaks + j, pairs[i].odds, needed)
+                evidence[j] = weigh(track, peaks + j, pairs[i].odds, clip_length)
     finally:
         free(pairs)
 

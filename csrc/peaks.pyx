@@ -11,6 +11,7 @@ cdef struct Appraisal:
 
 cdef enum:
     RUN = 16  # pixels that are passed over at once if all are low
+    CLEAR = 10  # a spatial score at which clutter hardly bends an outline
     NEAR = 1
     CENTRE = 2
 
@@ -92,7 +93,7 @@ def find(const floating[:, ::1] scores, const floating[:, ::1] spatial,
                         continue
                     if count < out.shape[0]:
                         peak = <Peak *>&out[count, 0]
-                        if residual[y, x] / frame[y, x] > 0.5:
+                        if residual[y, x] / frame[y, x] > 0.5 and alone[x] < CLEAR:
                             measure(&residual[y, x], y, x, h, w, reach, peak)
                         else:
                             measure(&frame[y, x], y, x, h, w, reach, peak)

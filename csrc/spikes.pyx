@@ -75,7 +75,9 @@ cdef bint is_suspect(const floating **images, Py_ssize_t count, Py_ssize_t h, Py
     for i in range(count):
         read_cross(images[i], <Py_ssize_t>(peak.y + 0.5), <Py_ssize_t>(peak.x + 0.5), h, w,
                    1 if peak.amplitude > 0 else -1, cross)
-        contrast = cross[0] - (cross[2] + cross[ARM + 2] + cross[2 * ARM + 2] + cross[3 * ARM + 2]) / 4
+        contrast = cross[0]
+        for k in range(4):
+            contrast -= cross[k * ARM + 2] / 4
         if i == 0:
             first_contrast = contrast
         for k in range(CROSS):

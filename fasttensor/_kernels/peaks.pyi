@@ -14,9 +14,9 @@ def find(
 ) -> int:
     """List the local maxima of either map, and return how many there are, even if `out` is full.
 
-    The outline is where `residual` falls to half, at most `reach` pixels away; for a peak that is
-    mostly missing from the residual, where `frame` does. Roundness is its least diameter over its
-    greatest.
+    The outline is where `residual` falls to half, at most `reach` pixels away. For a peak that is
+    mostly missing from the residual, or stands clear of clutter, it is where `frame` does.
+    Roundness is its least diameter over its greatest.
     """
 
 def appraise(peaks: ndarray, rule: dict[str, float]) -> int:

@@ -56,7 +56,8 @@ def sign(image: np.ndarray) -> Signature:
     small = halve(image)
     plan = _plan(small)
     plan.signal.fill(0)
-    _, energy = correlation.flatten(band_pass(small), *map(_taper, small.shape), plan.signal)
+    down, across = map(_taper, small.shape)
+    _, energy = correlation.flatten(band_pass(small), down, across, plan.signal)
     plan.forward()
     plan.spectrum[0, 0] = 0
     return Signature(small, plan.spectrum.view(small.dtype).copy(), energy)

@@ -36,9 +36,9 @@ class Calibration:
         return image
 
 
-def calibrate(openings: Sequence[Sequence[np.ndarray]]) -> Calibration:
-    """Learn from runs of consecutive frames, one from each clip."""
-    samples = [frames[index] for frames in openings for index in _spread_over(len(frames))]
+def calibrate(frames: Sequence[np.ndarray]) -> Calibration:
+    """Learn from a run of consecutive frames."""
+    samples = [frames[index] for index in _spread_over(len(frames))]
     stride = max(samples[0].size // _SAMPLED_PIXELS, 1) | 1
     values = np.sort(np.concatenate([frame.flat[::stride] for frame in samples]).astype(float))
     tail = len(values) // 1000
@@ -50,10 +50,10 @@ def calibrate(openings: Sequence[Sequence[np.ndarray]]) -> Calibration:
 
     steps = np.diff(values)
     quantum = steps[steps > 0].min() / unit if steps.any() else 1.0
-    clips = [[plain.to_grey(frame) for frame in frames] for frames in openings]
-    noise = float(np.median([value for images in clips for value in _noises(images)]))
+    images = [plain.to_grey(frame) for frame in frames]
+    noise = float(np.median(_noises(images)))
     resolution = max(noise, min(quantum, _GREY_LEVELS / 32), _GREY_LEVELS * 1e-4)
-    bad_pixels = np.flatnonzero(np.any([survey(images, resolution) for images in clips], axis=0))
+    bad_pixels = np.flatnonzero(survey(images, resolution))
     return replace(plain, noise=noise, resolution=resolution, bad_pixels=bad_pixels)
 
 

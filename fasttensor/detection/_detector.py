@@ -1,7 +1,6 @@
 """The default detector as a scikit-learn estimator."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
 from typing import Any, NamedTuple, Self
@@ -17,6 +16,7 @@ from .._records import DETECTION
 from .._validation import check_choice, check_frames, check_integer, check_number
 from ..methods._base import FrameTransformer
 from ._calibration import OPENING, Calibration, calibrate
+from ._clips import each_checked, first_frames, frames_of, is_clip_list
 from ._default import DefaultPipeline
 
 
@@ -61,6 +61,10 @@ class TargetDetector(FrameTransformer):
         How many of those units make one of the 255 grey levels that the scene spans.
     """
 
+    bad_pixels_: Any
+    noise_: Any
+    scale_: Any
+
     def __init__(
         self,
         *,
@@ -79,30 +83,33 @@ class TargetDetector(FrameTransformer):
         self.n_jobs = n_jobs
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Learn the sensor from the first 48 frames of a clip, or of each clip in a list.
+        """Learn the sensor from the first 48 frames of a clip. Labels are not used.
 
-        `X` may also be a Dask array or what `open_frames` returns. Labels are not used.
+        `X` may be an array, a Dask array or what `open_frames` returns. A list of clips, as in a
+        parameter search, may come from several cameras, so it leaves the attributes None, and
+        each clip is then calibrated on its own first frames.
         """
         self._check_parameters()
-        openings = [_opening(clip) for clip in (X if _is_clip_list(X) else [X])]
-        if len({frames.shape[1:] for frames in openings}) > 1:
-            raise InputError("X holds clips of different sizes; fit one detector for each camera")
-        calibration = calibrate([list(frames) for frames in openings])
-        self._level, self.scale_ = calibration.level, calibration.unit
-        self._resolution = calibration.resolution
-        self.noise_ = calibration.noise * calibration.unit
-        self.bad_pixels_ = np.zeros(calibration.shape, bool)
-        self.bad_pixels_.flat[calibration.bad_pixels] = True
+        self.bad_pixels_ = self.noise_ = self.scale_ = None
+        if not is_clip_list(X):
+            calibration = calibrate(first_frames(X, OPENING))
+            self._level, self._resolution = calibration.level, calibration.resolution
+            self.scale_, self.noise_ = calibration.unit, calibration.noise * calibration.unit
+            self.bad_pixels_ = np.zeros(calibration.shape, bool)
+            self.bad_pixels_.flat[calibration.bad_pixels] = True
         return self
 
     def predict(self, X: Any) -> np.ndarray:
         """Return the detections: a structured array of frame, x, y, width, height, score, track."""
-        pipeline = self._pipeline()
-        findings = pipeline.search(self._checked(X), n_jobs=self.n_jobs)
-        return np.concatenate([rows for _, rows in pipeline.report(findings)], dtype=DETECTION)
+        check_is_fitted(self)
+        rows = list(self._stream(frames_of(X)))
+        if not rows:
+            raise InputError("X has no frames left; `fit` uses up an iterator, so use `stream`")
+        return np.concatenate(rows, dtype=DETECTION)
 
     def fit_predict(self, X: Any, y: Any = None) -> np.ndarray:
         """Calibrate on a clip and return its detections."""
+        X = list(X) if isinstance(X, Iterator) else X
         return self.fit(X).predict(X)
 
     def stream(self, frames: Iterable[Any]) -> Iterator[np.ndarray]:
@@ -113,26 +120,15 @@ class TargetDetector(FrameTransformer):
         of itself on 48 frames. A camera may reuse its buffer, since each frame is copied.
         """
         self._check_parameters()
-        return self._stream(_each_checked(frames, getattr(self, "bad_pixels_", None)))
-
-    def _stream(self, frames: Iterator[np.ndarray]) -> Iterator[np.ndarray]:
-        detector = self
-        if not hasattr(self, "bad_pixels_"):
-            opening = list(islice(frames, OPENING))
-            if not opening:
-                return
-            detector = type(self)(**self.get_params(deep=False)).fit(opening)
-            frames = chain(opening, frames)
-        pipeline = detector._pipeline()
-        for _, rows in pipeline.report(pipeline.search(frames, n_jobs=self.n_jobs)):
-            yield rows
+        return self._stream(each_checked(frames))
 
     def transform(self, X: Any) -> Any:
         """Return float32 score maps shaped like `X`, before tracking. A Dask array stays lazy."""
         if not is_dask_array(X):
             return self._images(X, ["score"])[0]
-        pipeline, frames = self._pipeline(), check_dask_frames(X)
-        _check_size(frames.shape[1:], self.bad_pixels_, "X")
+        check_is_fitted(self)
+        frames = check_dask_frames(X)
+        pipeline = self._pipeline_for(frames)
         maps = map_chunks(frames, partial(_score_chunk, pipeline), pipeline.needs, np.float32)
         return maps.reshape(X.shape)
 
@@ -146,43 +142,56 @@ class TargetDetector(FrameTransformer):
         `y` is a table with frame, x and y, one (k, 2) array of x, y for each frame, or a stack
         of masks; for a list of clips, a list of those.
         """
-        if not _is_clip_list(X):
+        if not is_clip_list(X):
             return f1_score(self.predict(X), y)
         if len(X) != len(y):
             raise InputError(f"X has {len(X)} clips and y has {len(y)}; give each clip its truth")
         return float(np.mean([self.score(clip, truth) for clip, truth in zip(X, y, strict=True)]))
 
+    def _stream(self, frames: Iterator[np.ndarray]) -> Iterator[np.ndarray]:
+        opening = list(islice(frames, 1 if self._is_calibrated else OPENING))
+        if not opening:
+            return
+        pipeline = self._pipeline_for(np.stack(opening))
+        frames = chain(opening, frames)
+        del opening
+        for _, rows in pipeline.report(pipeline.search(frames, n_jobs=self.n_jobs)):
+            yield rows
+
     def _images(self, X: Any, names: Sequence[str]) -> list[np.ndarray]:
-        pipeline, frames = self._pipeline(), check_frames(X)
-        _check_size(frames.shape[1:], self.bad_pixels_, "X")
+        check_is_fitted(self)
+        frames = check_frames(X)
         stacks = [np.empty(frames.shape, np.float32) for _ in names]
-        for finding in pipeline.search(frames, images=names, n_jobs=self.n_jobs):
+        for finding in self._pipeline_for(frames).search(frames, images=names, n_jobs=self.n_jobs):
             for name, stack in zip(names, stacks, strict=True):
                 stack[finding.number] = finding.images[name]
         return [stack[0] for stack in stacks] if getattr(X, "ndim", None) == 2 else stacks
 
-    def _checked(self, X: Any) -> Iterable[np.ndarray]:
-        """The frames of one clip. Lazy ones are read as they are needed."""
-        if is_dask_array(X):
-            blocks = check_dask_frames(X).rechunk({1: -1, 2: -1}).blocks
-            frames = chain.from_iterable(block.compute() for block in blocks)
-            return _each_checked(frames, self.bad_pixels_)
-        if hasattr(X, "frame_shape"):
-            return _each_checked(X, self.bad_pixels_)
-        array = check_frames(X)
-        _check_size(array.shape[1:], self.bad_pixels_, "X")
-        return array
+    @property
+    def _is_calibrated(self) -> bool:
+        return getattr(self, "bad_pixels_", None) is not None
+
+    def _pipeline_for(self, frames: Any) -> DefaultPipeline:
+        if not self._is_calibrated:
+            return type(self)(**self.get_params(deep=False)).fit(frames)._pipeline()
+        (height, width), (fitted_height, fitted_width) = frames.shape[1:], self.bad_pixels_.shape
+        if (height, width) != (fitted_height, fitted_width):
+            raise InputError(
+                f"the frames are {width}×{height} pixels, but the detector was calibrated on "
+                f"{fitted_width}×{fitted_height}; fit a detector for each camera"
+            )
+        return self._pipeline()
 
     def _pipeline(self) -> DefaultPipeline:
-        check_is_fitted(self)
         self._check_parameters()
-        shape, bad_pixels = self.bad_pixels_.shape, np.flatnonzero(self.bad_pixels_)
-        noise = self.noise_ / self.scale_
         calibration = Calibration(
-            shape, self._level, self.scale_, noise, self._resolution, bad_pixels
+            self.bad_pixels_.shape,
+            self._level,
+            unit=-self.scale_ if self.polarity == "dark" else self.scale_,
+            noise=self.noise_ / self.scale_,
+            resolution=self._resolution,
+            bad_pixels=np.flatnonzero(self.bad_pixels_),
         )
-        if self.polarity == "dark":
-            calibration = replace(calibration, unit=-calibration.unit)
         return DefaultPipeline(
             calibration,
             spacing=None if isinstance(self.spacing, str) else int(self.spacing),
@@ -203,40 +212,6 @@ class TargetDetector(FrameTransformer):
             raise InputError(
                 f"decomposer is {self.decomposer!r}; give an estimator such as PSTNN(), or None"
             )
-
-
-def _is_clip_list(X: Any) -> bool:
-    if not isinstance(X, list | tuple) or not X:
-        return False
-    return hasattr(X[0], "frame_shape") or getattr(X[0], "ndim", None) == 3
-
-
-def _opening(clip: Any) -> np.ndarray:
-    if is_dask_array(clip):
-        return check_frames(check_dask_frames(clip)[:OPENING])
-    if hasattr(clip, "__iter__") and not hasattr(clip, "__getitem__"):
-        return check_frames(np.array(list(islice(_each_checked(clip, None), OPENING)), ndmin=3))
-    return check_frames(clip)[:OPENING]
-
-
-def _each_checked(frames: Iterable[Any], like: np.ndarray | None) -> Iterator[np.ndarray]:
-    for number, frame in enumerate(frames):
-        if np.ndim(frame) != 2:
-            raise InputError(
-                f"frame {number} has shape {np.shape(frame)}; give grey (height, width) frames"
-            )
-        pixels = check_frames(frame, "frames", number)[0].copy()
-        like = pixels if like is None else like
-        _check_size(pixels.shape, like, f"frame {number}")
-        yield pixels
-
-
-def _check_size(shape: tuple[int, ...], like: np.ndarray, name: str) -> None:
-    if shape != like.shape:
-        raise InputError(
-            f"{name} is {shape[1]}×{shape[0]} pixels, but the detector was calibrated on "
-            f"{like.shape[1]}×{like.shape[0]}; fit a detector for each size of frame"
-        )
 
 
 def _score_chunk(

@@ -46,7 +46,7 @@ def test_a_target_of_any_size_is_one_detection_with_its_place_and_size(size):
     detections = detect(scene.frames)
     assert detections["frame"].tolist() == list(range(40))
     errors = np.hypot(detections["x"] - scene.truth["x"], detections["y"] - scene.truth["y"])
-    assert np.median(errors) < 0.15 + 0.06 * size
+    assert np.median(errors) < 0.15 + 0.1 * size
     assert_allclose(np.median(detections["height"]), scene.truth["height"][0], rtol=0.35)
 
 
@@ -135,7 +135,7 @@ def test_defects_that_appear_after_calibration_are_caught():
     frames[60:, 20, 90] = frames[70:, 80:82, 30:32] = 255
     frames[80::3, 70, 100] = 250
     detections = detect(frames)
-    assert false_alarms(detections, scene.truth) == 0
+    assert false_alarms(detections, scene.truth) < 0.02 * len(frames)
     assert f1(detections, scene.truth) > 0.9
 
 

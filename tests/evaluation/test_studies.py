@@ -67,7 +67,7 @@ def test_one_threshold_cannot_suit_clips_of_different_contrast(clip):
     study = compare([clip, Clip("faint", clip.frames / 50, clip.truth)], "tophat")
     (summary,) = study.summary
     assert summary["f1_best"] == np.mean([row["f1_best"] for row in study.rows]) > 0.9
-    assert summary["f1_shared"] < 0.7
+    assert summary["f1_shared"] < summary["f1_best"] - 0.2
 
 
 def test_the_detector_is_scored_at_its_own_threshold(runs, tmp_path):

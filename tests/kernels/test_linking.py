@@ -14,7 +14,7 @@ MOTION = np.array([[1.0, 1.0], [0.0, 1.0]])
 
 class Track:
     def __init__(self, number, peak, step):
-        self.number, self.wake = number, peak[:2].copy()
+        self.number, self.wake, self.anchor = number, peak[:2].copy(), peak[:2].copy()
         self.state = np.array([peak[:2], (0, 0)])
         self.covariance = np.diag([0.16, np.clip(peak[4] / 2, 2, 8) ** 2 + step @ step])
         self.size, self.amplitude, self.level, self.doubt = max(peak[2:4]), *peak[[6, 4, 9]]
@@ -30,29 +30,38 @@ class Track:
 
     def offer(self, peak):
         distance, score = np.square(peak[:2] - self.state[0]).sum(), peak[4]
-        change = abs(np.log(max(peak[6] / self.amplitude, 1e-9)))
+        ratios = peak[6] / self.amplitude * (max(peak[2:4]) / self.size) ** np.array([0, 2])
+        change = np.abs(np.log(ratios)).min()
         fit = -distance / (2 * self.spread) - np.log(2 * np.pi * self.spread / 2700)
         odds = fit + 8 * np.log(max(min(score, self.level), FAINTEST) / 3.3)
-        moves = odds > 2.5 and score > max(FAINTEST, 0.3 * self.level) and change < np.log(3)
+        least = np.clip(0.3 * self.level, FAINTEST, 4.5)
+        moves = odds > 2.5 and score > least and change < np.log(3)
+        moves = moves and (distance < 2.5**2 or not peak[9])
         hovers = self.standing >= 7 and distance < 2.5**2 and change < np.log(1.5)
         merit = fit + 3 * (np.log(max(score, 1) * max(self.standing, 2.5)) - change - peak[9])
         if distance < min(25 * self.spread, 1600) and (moves or hovers):
-            yield -merit, np.clip(odds / 4, 0, 1) * (score > FAINTEST)
+            yield -merit - 10 * (self.standing >= 7), np.clip(odds / 4, 0, 1) * (score > FAINTEST)
 
     def take(self, peak, weight):
+        if self.misses > 4 and np.hypot(*peak[:2] - self.state[0]) > 2.5:
+            self.sightings, self.standing = 0, min(self.standing, 8)
         gain = self.covariance[0] / self.spread
         self.state += np.outer(gain, peak[:2] - self.state[0])
         self.covariance -= np.outer(gain, self.covariance[0])
         self.wake += (self.state[0] - self.wake) / 16
+        self.anchor += (peak[:2] - self.anchor) / 16
         self.amplitude += 0.3 * (peak[6] - self.amplitude)
         self.size += 0.3 * (max(peak[2:4]) - self.size)
         self.misses, self.sightings = 0, self.sightings + weight
         self.level += (peak[4] - self.level) / np.clip(self.sightings, 1, 8)
         self.doubt += (peak[9] - self.doubt) / np.clip(self.sightings, 1, 16)
         further = max(self.sightings - 1, 0)
-        looks = min(np.hypot(*self.state[0] - self.wake) / 3 + peak[8] ** 2 * further, further)
+        places = np.hypot(*self.state[0] - self.wake) / 3
+        is_pinned = np.hypot(*peak[:2] - self.anchor) < 0.7
+        looks = min(places + peak[8] ** 2 * further, further)
         evidence = 2.5 + (self.level - 2.5) * np.sqrt(1 + looks)
-        evidence *= min(further / 4, 1) * (self.doubt < 0.5)
+        evidence *= min(further / 4, 1) * (self.doubt < (0.15 if is_pinned and places > 1 else 0.5))
+        evidence *= not is_pinned or self.sightings >= 6
         self.standing = max(self.standing, evidence * min(looks / 2, 1))
         return max(evidence, self.standing)
 
@@ -85,7 +94,7 @@ def test_link_matches_its_twin_on_targets_among_clutter(seed):
     rows, n_tracks, next_id, twins, best = np.empty((200, linking.TRACK_COLUMNS)), 0, 0, [], 0
     for frame in range(40):
         step, n_skipped = rng.normal(size=2), int(frame % 11 == 5)
-        position += velocity + step
+        position[1:] += velocity[1:] + step  # the first keeps to the sensor
         low, high = [0, 0, 1, 1, 2, 0, 10, 0, 0, 0], [80, 80, 4, 4, 6, 9, 40, 1, 1, 1]
         peaks = rng.uniform(low, high, (frame % 17, 10))
         targets = peaks[:3]

@@ -26,7 +26,7 @@ def find_twin(scores, spatial, frame, residual, least_score, least_spatial):
         return (image > least) & (image == ndimage.maximum_filter(image, 3, mode="nearest"))
 
     for y, x in np.argwhere(summits(scores, least_score) | summits(spatial, least_spatial)):
-        image = residual if residual[y, x] / frame[y, x] > 0.5 else frame
+        image = residual if residual[y, x] / frame[y, x] > 0.5 and spatial[y, x] < 10 else frame
         directions = np.array([(0, 1), (1, 0), (1, 1), (1, -1)])
         ahead, behind = (
             np.array([radius(image, (y, x), way) for way in sign * directions]) for sign in (1, -1)
@@ -40,11 +40,12 @@ def find_twin(scores, spatial, frame, residual, least_score, least_spatial):
 @awkward_shapes
 def test_find_matches_its_twin_and_counts_beyond_its_room(shape, dtype):
     maps = ndimage.uniform_filter(normal((4, *shape), dtype), (1, 3, 3))
-    expected = np.array(list(find_twin(*maps, -0.5, 0.4)))
+    maps[1] *= 20
+    expected = np.array(list(find_twin(*maps, -0.5, 8)))
     out = np.zeros((len(expected) + 1, 10))
-    assert peaks.find(*maps, out[:0], -0.5, 0.4, REACH) == len(expected) > 0
+    assert peaks.find(*maps, out[:0], -0.5, 8, REACH) == len(expected) > 0
     assert not out.any()
-    assert peaks.find(*maps, out, -0.5, 0.4, REACH) == len(expected)
+    assert peaks.find(*maps, out, -0.5, 8, REACH) == len(expected)
     assert_close(out[:-1, :8], expected, dtype)
 
 

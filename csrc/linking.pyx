@@ -54,6 +54,7 @@ cdef struct Track:
     double doubt  # the share of its recent peaks that looked like defects
     double sightings  # recent ones
     double standing  # the best evidence it gave while travelling, slowly forgotten
+    double unproven  # whether that evidence may have been for another target
     double misses
 
 cdef struct Pair:
@@ -77,7 +78,7 @@ cdef void start(Track *track, const Peak *peak, double id, double camera_speed) 
     track.id = id
     track.x = track.wake_x = track.anchor_x = peak.x
     track.y = track.wake_y = track.anchor_y = peak.y
-    track.vx = track.vy = track.covariance = track.standing = track.misses = 0
+    track.vx = track.vy = track.covariance = track.standing = track.unproven = track.misses = 0
     track.position_variance = square(WOBBLE)
     # The camera may be following the target, which then crosses the scene at its speed.
     track.velocity_variance = square(speed) + square(camera_speed)
@@ -106,7 +107,7 @@ cdef void correct(Track *track, const Peak *peak) noexcept nogil:
     cdef double dx = peak.x - track.x, dy = peak.y - track.y
     if track.misses > LOST and hypot(dx, dy) > HOVER_DISTANCE:
         # It may be something else. The track keeps its name, but has to prove itself again.
-        track.sightings, track.standing = 0, min(track.standing, ESTABLISHED + 1)
+        track.sightings, track.unproven = 0, True
     track.x += trust * dx
     track.y += trust * dy
     track.vx += velocity_gain * dx
@@ -166,7 +167,8 @@ cdef double weigh(Track *track, const Peak *peak, double odds, double clip_lengt
         evidence *= track.sightings >= PINNED_SIGHTINGS
     evidence *= min(further / max(min(LEAST_SIGHTINGS, 0.75 * clip_length) - 1, 1), 1)
     track.standing = max(track.standing, evidence * min((looks - 1) / PROVING_LOOKS, 1))
-    return max(evidence, track.standing)
+    track.unproven = track.unproven and evidence < ESTABLISHED
+    return evidence if track.unproven else max(evidence, track.standing)
 
 
 cdef inline bint is_alive(const Track *track) noexcept nogil:

@@ -75,4 +75,9 @@ def _noise(image: np.ndarray) -> float:
     """From the diagonal detail of 2×2 blocks, in which smooth scenes and stripes cancel."""
     top, bottom = image[:-1:2], image[1::2]
     detail = top[:, :-1:2] - top[:, 1::2] - bottom[:, :-1:2] + bottom[:, 1::2]
-    return _MAD_TO_SIGMA * float(np.median(np.abs(detail))) / 2 if detail.size else 0.0
+    middle = detail.size // 2
+    return (
+        _MAD_TO_SIGMA * float(np.partition(np.abs(detail), middle, None)[middle]) / 2
+        if detail.size
+        else 0.0
+    )

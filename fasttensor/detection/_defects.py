@@ -21,7 +21,7 @@ _WIDEST = 3.5  # pixels, for a cluster of two by two after filtering
 
 
 def survey(images: Sequence[np.ndarray], noise: float) -> np.ndarray:
-    """A mask of the pixels that these consecutive frames show to be defective."""
+    """A mask of the pixels that these consecutive frames, at most 127, show to be defective."""
     if len(images) < 2 * _LEAST_SIGHTINGS or min(images[0].shape) < 2:
         return np.zeros(images[0].shape, bool)
     return _fixed_as_scene_moves(images, noise) | _frozen_or_blinking(images, noise)
@@ -36,13 +36,13 @@ def _mark(images: Sequence[np.ndarray], margin: float) -> np.ndarray:
 
 def _fixed_as_scene_moves(images: Sequence[np.ndarray], noise: float) -> np.ndarray:
     views, last_view = [images[0]], sign(images[0])
-    for image in images[2::2]:
+    for image in images[3::3]:
         signature = sign(image)
         shift = match(last_view, signature)
         if max(abs(shift.dy), abs(shift.dx)) > _NEW_VIEW:
             views.append(image)
             last_view = signature
-    votes = _mark(views, 2 * noise).sum(axis=0, dtype=np.int16)
+    votes = _mark(views, 2 * noise).sum(axis=0, dtype=np.int8)
     found = np.abs(votes) >= max(_LEAST_SIGHTINGS, _STUCK_SHARE * len(views))
     pixels = np.flatnonzero(found)
     # A target that the camera follows keeps its place too.
@@ -53,22 +53,24 @@ def _fixed_as_scene_moves(images: Sequence[np.ndarray], noise: float) -> np.ndar
 
 def _frozen_or_blinking(images: Sequence[np.ndarray], noise: float) -> np.ndarray:
     """These show even to a still camera: no noise at all, or switching on again and again."""
-    marks = _mark(images, 6 * noise)
-    votes = marks.sum(axis=0, dtype=np.int16)
-    found = np.abs(votes) >= _LEAST_SIGHTINGS
-    pixels = np.flatnonzero(found)
-    crosses = _crosses(images, pixels, np.sign(votes.flat[pixels]))
-    is_on = marks.reshape(len(images), -1)[:, pixels] != 0
+    marks = _mark(images, 6 * noise).reshape(len(images), -1)
+    votes = marks.sum(axis=0, dtype=np.int8)
+    pixels = np.flatnonzero(np.abs(votes) >= _LEAST_SIGHTINGS)
+    is_on = marks[:, pixels] != 0
+    is_restless = (is_on[1:] != is_on[:-1]).sum(axis=0) >= 2 * _LEAST_SIGHTINGS - 1
+    kept = is_restless | is_on.all(axis=0)
+    pixels, is_on = pixels[kept], is_on[:, kept]
+    crosses = _crosses(images, pixels, np.sign(votes[pixels]))
 
     switches = is_on[1:] != is_on[:-1]
     towards_on = switches * np.where(is_on[1:], 1, -1)
     jump = np.einsum("fp,fpij->pij", towards_on, np.diff(crosses, axis=0))
     is_tall = jump[:, 0, 0] - jump[:, :, 2].mean(axis=1) > 6 * noise * switches.sum(axis=0)
-    blinks = (switches.sum(axis=0) >= 2 * _LEAST_SIGHTINGS - 1) & is_tall
-    blinks &= np.abs(_softness(jump)) < _HARD
+    blinks = is_restless[kept] & is_tall & (np.abs(_softness(jump)) < _HARD)
 
     change = np.ptp(crosses, axis=0)
     is_frozen = is_on.all(axis=0) & (change[:, 0, 0] == 0) & change[:, :, 1].all(axis=1)
+    found = np.zeros(images[0].shape, bool)
     found.flat[pixels] = blinks | (is_frozen & (_softness(crosses.mean(axis=0)) < _HARD))
     return found
 

@@ -18,7 +18,7 @@ class Track:
         self.state = np.array([peak[:2], (0, 0)])
         self.covariance = np.diag([0.16, np.clip(peak[4] / 2, 2, 8) ** 2 + step @ step])
         self.size, self.amplitude, self.level, self.doubt = max(peak[2:4]), *peak[[6, 4, 9]]
-        self.sightings, self.standing, self.misses = 1, 0, 0
+        self.sightings, self.standing, self.misses, self.unproven = 1, 0, 0, False
 
     def predict(self, step, n_skipped):
         speed = self.state[1] @ self.state[1]
@@ -44,7 +44,7 @@ class Track:
 
     def take(self, peak, weight):
         if self.misses > 4 and np.hypot(*peak[:2] - self.state[0]) > 2.5:
-            self.sightings, self.standing = 0, min(self.standing, 8)
+            self.sightings, self.unproven = 0, True
         gain = self.covariance[0] / self.spread
         self.state += np.outer(gain, peak[:2] - self.state[0])
         self.covariance -= np.outer(gain, self.covariance[0])
@@ -63,7 +63,8 @@ class Track:
         evidence *= min(further / 4, 1) * (self.doubt < (0.15 if is_pinned and places > 1 else 0.5))
         evidence *= not is_pinned or self.sightings >= 6
         self.standing = max(self.standing, evidence * min(looks / 2, 1))
-        return max(evidence, self.standing)
+        self.unproven = self.unproven and evidence < 7
+        return evidence if self.unproven else max(evidence, self.standing)
 
 
 def link_twin(tracks, next_id, peaks, step, n_skipped):

@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import Any
 from unittest import mock
@@ -10,11 +10,12 @@ from unittest import mock
 import numpy as np
 
 from fasttensor import TargetDetector
+from fasttensor._execution import kept_per_thread
 from fasttensor.detection import _alignment, _background, _calibration, _default, _frame, _scoring
 from fasttensor.detection._windows import CENTRE
-from fasttensor.evaluation import Clip, precision_recall, read_clip, score_detections
+from fasttensor.evaluation import Clip, read_clip, score_detections
 
-THRESHOLDS = (6, 7, 8, 9, 10, 11, 12, 14)
+THRESHOLDS = (6, 7, 8, 9, 10, 11, 12, 14, 18)
 
 # Name -> what becomes of the frames, what becomes of x and y (given the last of each), polarity.
 CHANGES: dict[str, tuple[Callable[..., Any], Callable[..., Any] | None, str]] = {
@@ -67,14 +68,11 @@ ABLATIONS: dict[str, tuple[dict[str, Any], list[tuple[Any, str, Any]]]] = {
 def patched(patches: list[tuple[Any, str, Any]]) -> Iterator[None]:
     """Threads keep buffers that were built under other settings, so those are set aside too."""
     builders = [(_default, "_buffers"), (_background, "_solver_and_sweep")]
-    fresh = [(owner, name, getattr(owner, name).__wrapped__) for owner, name in builders]
-    active = [mock.patch.object(*patch) for patch in [*patches, *fresh]]
-    for patch in active:
-        patch.start()
-    try:
+    fresh = [(at, name, kept_per_thread(getattr(at, name).__wrapped__)) for at, name in builders]
+    with ExitStack() as stack:
+        for patch in [*patches, *fresh]:
+            stack.enter_context(mock.patch.object(*patch))
         yield
-    finally:
-        mock.patch.stopall()
 
 
 def by_threshold(clip: Clip, **parameters: Any) -> dict[float, np.ndarray]:
@@ -139,19 +137,31 @@ def show_changes(clips: list[Clip]) -> None:
         row(name, np.mean(scores), gaps.max(), clips[gaps.argmax()].name if gaps.any() else "")
 
 
+def degraded(clip: Clip) -> Clip:
+    """As a poorer camera would see it: noise of 6 grey levels, and twelve bad pixels.
+
+    Four are stuck, four blink, and four stick halfway through the clip.
+    """
+    rng, count = np.random.default_rng(0), len(clip.frames)
+    frames = clip.frames + rng.normal(0, 6, clip.frames.shape).astype(np.float32)
+    is_on = [np.ones(count, bool), rng.random(count) < 0.5, np.arange(count) >= count // 2]
+    for index, (y, x) in enumerate(rng.integers(0, frames.shape[1:], (12, 2))):
+        frames[is_on[index % 3], y, x] = 255
+    return Clip(clip.name, frames.clip(0, 255).round().astype(np.uint8), clip.truth)
+
+
 def show_ablations(clips: list[Clip]) -> None:
     default = THRESHOLDS.index(TargetDetector().threshold)
-    header("Taken out", "Mean F1", "At its best threshold", "Worst clip", "Mean AP")
+    sets = clips, [degraded(clip) for clip in clips]
+    header("Taken out", "Mean F1", "At its best threshold", "Degraded", "At its best threshold")
     for name, (parameters, patches) in ABLATIONS.items():
-        with patched(patches):
-            runs = [by_threshold(clip, **parameters) for clip in clips]
-        table = f1_table(clips, runs)
-        precisions = [
-            precision_recall(run[THRESHOLDS[0]], clip.truth).average_precision
-            for clip, run in zip(clips, runs, strict=True)
-        ]
-        means = table.mean(axis=0)
-        row(name, means[default], means.max(), table[:, default].min(), np.mean(precisions))
+        cells = []
+        for chosen in sets:
+            with patched(patches):
+                runs = [by_threshold(clip, **parameters) for clip in chosen]
+            means = f1_table(chosen, runs).mean(axis=0)
+            cells += [means[default], means.max()]
+        row(name, *cells)
 
 
 def main() -> None:

@@ -18,11 +18,11 @@ from ._windows import CENTRE
 # with noise, and so are the differences that would join opposite edges of the frame.
 _SETTINGS = Settings(
     sparse_weight=1.0,
-    spatial_weight=0.05,
+    spatial_weight=0.3,
     temporal_weight=1.0,
     noise_weight=math.inf,
-    penalty=0.05,
-    penalty_growth=1.5,
+    penalty=0.1,
+    penalty_growth=2.5,
     max_iter=2,
     tol=0.0,
     wrap=False,

@@ -36,7 +36,7 @@ class TargetDetector(FrameTransformer):
 
     Parameters
     ----------
-    threshold : float, default=9
+    threshold : float, default=10
         The least score of a detection, in standard deviations of local clutter.
     polarity : "bright", "dark" or "both", default="bright"
         Whether targets are hotter or colder than what is behind them.
@@ -68,7 +68,7 @@ class TargetDetector(FrameTransformer):
     def __init__(
         self,
         *,
-        threshold: float = 9.0,
+        threshold: float = 10.0,
         polarity: str = "bright",
         spacing: int | str = "auto",
         tracking: bool = True,

@@ -21,7 +21,7 @@ from ._tables import write_csv
 
 JSON_VERSION = 1
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".json")
-_RUN_TABLE = "detections.csv"
+_RUN_TABLES = ("detections.partial.csv", "detections.csv")  # the reader refuses the first
 
 
 class Inputs(NamedTuple):
@@ -72,8 +72,9 @@ class Outcome:
 
 
 def evaluate_files(inputs: Inputs, **options: Any) -> Outcome:
-    if (inputs.scored / _RUN_TABLE).is_file():
-        inputs = inputs._replace(scored=inputs.scored / _RUN_TABLE)
+    for name in _RUN_TABLES:
+        if (inputs.scored / name).is_file():
+            inputs = inputs._replace(scored=inputs.scored / name)
     is_table = inputs.scored.suffix.lower() in _TABLE_SUFFIXES
     for name in ("rule", "slack") if is_table else ("radius",):
         if name in options:

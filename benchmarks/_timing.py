@@ -1,7 +1,6 @@
 """What the timing scripts share."""
 
 import argparse
-import math
 import platform
 import time
 from collections.abc import Callable, Mapping
@@ -38,12 +37,16 @@ def load_footage(args: argparse.Namespace) -> np.ndarray:
     return frames
 
 
-def best_seconds(runs: Mapping[str, Callable[[], object]], repeats: int) -> dict[str, float]:
+def time_rounds(runs: Mapping[str, Callable[[], object]], repeats: int) -> dict[str, np.ndarray]:
     """Time the runs in turn, round after round, so that a busy spell slows them all alike."""
-    best = dict.fromkeys(runs, math.inf)
-    for _ in range(repeats):
+    seconds = {name: np.empty(repeats) for name in runs}
+    for index in range(repeats):
         for name, run in runs.items():
             start = time.perf_counter()
             run()
-            best[name] = min(best[name], time.perf_counter() - start)
-    return best
+            seconds[name][index] = time.perf_counter() - start
+    return seconds
+
+
+def best_seconds(runs: Mapping[str, Callable[[], object]], repeats: int) -> dict[str, float]:
+    return {name: float(seconds.min()) for name, seconds in time_rounds(runs, repeats).items()}

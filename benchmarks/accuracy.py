@@ -54,7 +54,7 @@ ABLATIONS: dict[str, tuple[dict[str, Any], list[tuple[Any, str, Any]]]] = {
     ),
     "bad pixels from fit": (
         {},
-        [(_calibration, "survey", lambda images, _: np.zeros(images[0].shape, bool))],
+        [(_calibration, "survey", lambda images, *_: np.zeros(images[0].shape, bool))],
     ),
     "running check for defects": ({}, [(_default, "flag_suspects", lambda *_: None)]),
     "spatial evidence": ({}, [(_scoring, "_SPATIAL_SHARE", 0.0), (_scoring, "_ALONE_SHARE", 0.0)]),

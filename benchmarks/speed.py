@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 from fasttensor import TLNMTQR, TargetDetector
 
 from . import baseline
-from ._timing import best_seconds, footage_parser, load_footage
+from ._timing import best_seconds, footage_parser, load_footage, time_rounds
 from .suite.scenes import AWKWARD, LARGE, SQUARE, VGA, scene
 
 WINDOW, N_WINDOWS = 3, 4
@@ -40,23 +40,24 @@ def compare_with_baseline(frames: np.ndarray, repeats: int) -> None:
     for name, (run, clip) in contenders.items():
         runs[f"{name}, 1 thread"] = partial(run, clip, 1)
         runs[f"{name}, 2 threads"] = partial(run, clip, 2)
-    seconds = best_seconds(runs, repeats)
-    each = {name: seconds[name] / len(run.args[0]) for name, run in runs.items()}
+    seconds = time_rounds(runs, repeats)
+    each = {name: seconds[name].min() / len(run.args[0]) for name, run in runs.items()}
 
     print(f"{'':<44}{'ms a frame':>12}{'frames/s':>10}{'x baseline':>12}")
     for name, time in each.items():
         print(f"{name:<44}{1e3 * time:12.2f}{1 / time:10.1f}{each[BASELINE] / time:12.2f}")
-    print("\nTwo threads against one")
+    print(f"\n{'Two threads against one':<44}{'best times':>12}{'median round':>14}")
     for name in contenders:
-        print(f"{name:<44}{each[f'{name}, 1 thread'] / each[f'{name}, 2 threads']:12.2f}")
+        one, two = seconds[f"{name}, 1 thread"], seconds[f"{name}, 2 threads"]
+        print(f"{name:<44}{one.min() / two.min():12.2f}{np.median(one / two):14.2f}")
 
 
 def compare_sizes(n_frames: int, repeats: int) -> None:
     clips = {size: scene(n_frames, size).frames for size in (SQUARE, AWKWARD, VGA, LARGE)}
     seconds = best_seconds({size: partial(run_detector, clips[size]) for size in clips}, repeats)
     each = {size: seconds[size] / clip.size for size, clip in clips.items()}
-    title = f"TargetDetector, 1 thread, {n_frames} synthetic frames"
-    print(f"\n{title:<46}{'ns a pixel':>10}{'frames/s':>10}{'x ' + SQUARE:>12}")
+    title = f"Detector, 1 thread, {n_frames} synthetic frames"
+    print(f"\n{title:<44}{'ns a pixel':>12}{'frames/s':>10}{'x ' + SQUARE:>12}")
     for size, time in each.items():
         rate = n_frames / seconds[size]
         print(f"{size:<44}{1e9 * time:12.1f}{rate:10.1f}{time / each[SQUARE]:12.2f}")

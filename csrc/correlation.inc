@@ -1,6 +1,6 @@
-/* results: the mean magnitude of `band`, and the energy of `out`. */
-KERNEL void NAME(flatten)(const real *band, const real *taper_down, const real *taper_across,
-                          real *out, double *results, index_t h, index_t w, index_t out_w)
+/* Return the energy of `out`. */
+KERNEL double NAME(flatten)(const real *band, const real *taper_down, const real *taper_across,
+                            real *out, index_t h, index_t w, index_t out_w)
 {
     double magnitude = 0, energy = 0;
     for (index_t y = 0; y < h; y++) {
@@ -21,8 +21,7 @@ KERNEL void NAME(flatten)(const real *band, const real *taper_down, const real *
         }
         energy += sum;
     }
-    results[0] = magnitude;
-    results[1] = energy;
+    return energy;
 }
 
 KERNEL void NAME(cross_spectrum)(const real *restrict a, const real *restrict b,

@@ -5,7 +5,7 @@ from libc.math cimport fabs, log, sqrt
 
 
 cdef extern from "correlation.h" nogil:
-    void ft_flatten(...)
+    double ft_flatten(...)
     void ft_cross_spectrum(...)
     Py_ssize_t ft_summit(...)
     void ft_moments(...)
@@ -13,11 +13,11 @@ cdef extern from "correlation.h" nogil:
 
 def flatten(const floating[:, ::1] band, const floating[::1] taper_down,
             const floating[::1] taper_across, floating[:, ::1] out):
-    cdef double results[2]
+    cdef double energy
     with nogil:
-        ft_flatten(&band[0, 0], &taper_down[0], &taper_across[0], &out[0, 0], results,
-                   band.shape[0], band.shape[1], out.shape[1])
-    return results[0], results[1]
+        energy = ft_flatten(&band[0, 0], &taper_down[0], &taper_across[0], &out[0, 0],
+                            band.shape[0], band.shape[1], out.shape[1])
+    return energy
 
 
 # The rest take microseconds, which is less than it costs to win the GIL back from another thread.

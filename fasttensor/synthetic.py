@@ -9,7 +9,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from scipy import ndimage
 
 from ._errors import InputError
 from ._records import LABEL
+from ._validation import check_integer
 
 __all__ = ["Scene", "Target", "make_scene"]
 
@@ -182,8 +182,7 @@ def make_scene(
 
 def _check_counts(least: int, **counts: object) -> None:
     for name, count in counts.items():
-        if not isinstance(count, Integral) or int(count) < least:
-            raise InputError(f"{name} must be a whole number of {least} or more, not {count!r}")
+        check_integer(name, count, least)
 
 
 def _random(seed: int, *stream: int) -> np.random.Generator:

@@ -1,11 +1,9 @@
 from numpy import ndarray
 
-def flatten(
-    band: ndarray, taper_down: ndarray, taper_across: ndarray, out: ndarray
-) -> tuple[float, float]:
+def flatten(band: ndarray, taper_down: ndarray, taper_across: ndarray, out: ndarray) -> float:
     """Soft-clip `band` at twice its mean magnitude and taper it into the corner of `out`.
 
-    Return that mean magnitude and the energy written.
+    Return the energy written.
     """
 
 def cross_spectrum(first: ndarray, second: ndarray, out: ndarray) -> None:

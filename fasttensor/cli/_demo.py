@@ -9,8 +9,9 @@ import shlex
 from pathlib import Path
 
 from .._catalog import DEFAULT
-from ._detect import add_method_choice
-from ._progress import Reporter, counted
+from .._wording import counted
+from ._method_options import add_method_choice
+from ._progress import Reporter
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

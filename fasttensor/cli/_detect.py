@@ -7,13 +7,11 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from .._catalog import METHOD_NAMES
 from .._errors import InputError
 from .._runs._names import EXTRAS, STACK_SUFFIXES
-from ._compare import given
 from ._input_options import add_frame_options, frame_options
+from ._method_options import add_method_choice, given, parse_value
 from ._progress import Reporter
-from ._sweep import _value
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,15 +35,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_frame_options(parser)
 
 
-def add_method_choice(group: argparse._ActionsContainer) -> None:
-    group.add_argument(
-        "--method",
-        choices=METHOD_NAMES,
-        metavar="NAME",
-        help=f"one of {', '.join(METHOD_NAMES)} (default: the default detector)",
-    )
-
-
 def _add_method_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("detecting")
     add_method_choice(group)
@@ -63,7 +52,7 @@ def _add_method_options(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--spacing",
-        type=_value,
+        type=parse_value,
         metavar="N",
         help="default detector: frames between those that are compared (default: auto)",
     )
@@ -126,7 +115,7 @@ def _parameter(text: str) -> tuple[str, Any]:
     name, _, value = (part.strip() for part in text.partition("="))
     if not (name and value):
         raise argparse.ArgumentTypeError(f"expected NAME=VALUE such as rank=10, not {text!r}")
-    return name.replace("-", "_"), _value(value)
+    return name.replace("-", "_"), parse_value(value)
 
 
 def _changes(args: argparse.Namespace) -> dict[str, Any]:

@@ -9,8 +9,9 @@ import argparse
 import json
 from pathlib import Path
 
-from ._compare import add_scoring_arguments, given
 from ._input_options import frame_options, label_options
+from ._method_options import given
+from ._study_options import add_scoring_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

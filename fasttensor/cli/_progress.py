@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from .._wording import counted
+
 if TYPE_CHECKING:
     from .._runs._run import Outcome
 
@@ -18,10 +20,6 @@ def complain(kind: str, message: object) -> None:
     from tqdm import tqdm
 
     tqdm.write(f"fasttensor: {kind}: {message}", file=sys.stderr)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 class Reporter:

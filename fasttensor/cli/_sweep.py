@@ -5,26 +5,19 @@ compare.
 """
 
 import argparse
-import ast
 import re
 from typing import Any
 
-from .._catalog import DEFAULT, METHOD_NAMES, make_method
+from .._catalog import DEFAULT, make_method
 from .._errors import InputError
-from ._compare import add_study_arguments, run_study
+from ._method_options import add_method_choice, parse_value
+from ._study_options import add_study_arguments, run_study
 
-_WORDS = {"true": True, "false": False, "none": None, "inf": float("inf")}
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^(\[]*[)\]])")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--method",
-        choices=METHOD_NAMES,
-        default=DEFAULT,
-        metavar="NAME",
-        help=f"one of {', '.join(METHOD_NAMES)} (default: the default detector)",
-    )
+    add_method_choice(parser)
     parser.add_argument(
         "--param",
         type=_parameter,
@@ -42,14 +35,7 @@ def _parameter(text: str) -> tuple[str, list[Any]]:
     values = [value.strip() for value in _COMMA_OUTSIDE_BRACKETS.split(listed)]
     if not (name and all(values)):
         raise argparse.ArgumentTypeError(f"expected NAME=V,V such as rank=10,50, not {text!r}")
-    return name.strip().replace("-", "_"), [_value(value) for value in values]
-
-
-def _value(text: str) -> Any:
-    try:
-        return ast.literal_eval(text)
-    except (SyntaxError, TypeError, ValueError):
-        return _WORDS.get(text.lower(), text)
+    return name.strip().replace("-", "_"), [parse_value(value) for value in values]
 
 
 def run(args: argparse.Namespace) -> int:
@@ -62,4 +48,4 @@ def run(args: argparse.Namespace) -> int:
         parameters["decomposer"] = [
             None if name is None else make_method(name) for name in parameters["decomposer"]
         ]
-    return run_study(sweep, args, args.method, parameters)
+    return run_study(sweep, args, args.method or DEFAULT, parameters)

@@ -57,7 +57,7 @@ def sign(image: np.ndarray) -> Signature:
     plan = _plan(small)
     plan.signal.fill(0)
     down, across = map(_taper, small.shape)
-    _, energy = correlation.flatten(band_pass(small), down, across, plan.signal)
+    energy = correlation.flatten(band_pass(small), down, across, plan.signal)
     plan.forward()
     plan.spectrum[0, 0] = 0
     return Signature(small, plan.spectrum.view(small.dtype).copy(), energy)

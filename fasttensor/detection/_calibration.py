@@ -36,7 +36,7 @@ class Calibration:
         return image
 
 
-def calibrate(frames: Sequence[np.ndarray]) -> Calibration:
+def calibrate(frames: Sequence[np.ndarray], n_jobs: int | None = None) -> Calibration:
     """Learn from a run of consecutive frames."""
     samples = [frames[index] for index in _spread_over(len(frames))]
     stride = max(samples[0].size // _SAMPLED_PIXELS, 1) | 1
@@ -53,7 +53,7 @@ def calibrate(frames: Sequence[np.ndarray]) -> Calibration:
     images = [plain.to_grey(frame) for frame in frames]
     noise = float(np.median(_noises(images)))
     resolution = max(noise, min(quantum, _GREY_LEVELS / 32), _GREY_LEVELS * 1e-4)
-    bad_pixels = np.flatnonzero(survey(images, resolution))
+    bad_pixels = np.flatnonzero(survey(images, resolution, n_jobs))
     return replace(plain, noise=noise, resolution=resolution, bad_pixels=bad_pixels)
 
 

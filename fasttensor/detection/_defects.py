@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._execution import map_in_order
 from .._kernels import spikes
 from ._alignment import match, sign
 from ._peaks import FAINTEST
@@ -20,11 +21,12 @@ _HARD = 0.15  # a spot blurred by a Gaussian of half a pixel is just softer than
 _WIDEST = 3.5  # pixels, for a cluster of two by two after filtering
 
 
-def survey(images: Sequence[np.ndarray], noise: float) -> np.ndarray:
+def survey(images: Sequence[np.ndarray], noise: float, n_jobs: int | None) -> np.ndarray:
     """A mask of the pixels that these consecutive frames, at most 127, show to be defective."""
     if len(images) < 2 * _LEAST_SIGHTINGS or min(images[0].shape) < 2:
         return np.zeros(images[0].shape, bool)
-    return _fixed_as_scene_moves(images, noise) | _frozen_or_blinking(images, noise)
+    searches = _frozen_or_blinking, _fixed_as_scene_moves
+    return np.logical_or(*map_in_order(lambda search: search(images, noise), searches, n_jobs))
 
 
 def _mark(images: Sequence[np.ndarray], margin: float) -> np.ndarray:

@@ -92,7 +92,7 @@ class TargetDetector(FrameTransformer):
         self._check_parameters()
         self.bad_pixels_ = self.noise_ = self.scale_ = None
         if not is_clip_list(X):
-            calibration = calibrate(first_frames(X, OPENING))
+            calibration = calibrate(first_frames(X, OPENING), self.n_jobs)
             self._level, self._resolution = calibration.level, calibration.resolution
             self.scale_, self.noise_ = calibration.unit, calibration.noise * calibration.unit
             self.bad_pixels_ = np.zeros(calibration.shape, bool)

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
-from ._regions import Region, as_stack, check_margin, find_regions
+from .._validation import check_integer
+from ._regions import Region, as_stack, find_regions
 
 MARGIN = 20
 _ROW = np.dtype(
@@ -36,8 +37,8 @@ def contrast(
     frames, outputs = as_stack(frames, "frames"), as_stack(outputs, "outputs")
     if frames.shape != outputs.shape:
         raise InputError(f"outputs have shape {outputs.shape}; they must be {frames.shape}")
-    check_margin(margin, "margin")
-    check_margin(point_size, "point_size")
+    check_integer("margin", margin, 0)
+    check_integer("point_size", point_size, 0)
     rows = []
     for frame, regions in enumerate(find_regions(truth, frames.shape, point_size)):
         targets = [region.grown(0, frames.shape[1:]) for region in regions]

@@ -49,11 +49,6 @@ def as_stack(images: Any, argument: str) -> np.ndarray:
     return stack
 
 
-def check_margin(margin: Any, argument: str) -> None:
-    if not isinstance(margin, int | np.integer) or margin < 0:
-        raise InputError(f"{argument} must be a whole number of pixels, 0 or more, not {margin!r}")
-
-
 def find_regions(truth: Any, shape: tuple[int, ...], point_size: int = 1) -> list[list[Region]]:
     """Return the targets of each frame of a stack of `shape`. A point is a small square."""
     if (masks := as_masks(truth)) is not None:

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
-from ._regions import as_stack, check_margin, find_regions, split_scores
+from .._validation import check_integer
+from ._regions import as_stack, find_regions, split_scores
 from ._scaling import as_thresholds, to_unit
 
 SLACK = 3
@@ -86,7 +87,7 @@ def roc3d(
     slack : int
         In pixels along each axis: a point becomes a square of side 2 * slack + 1.
     """
-    check_margin(slack, "slack")
+    check_integer("slack", slack, 0)
     if areas not in ("auto", "steps", "trapezoids"):
         raise InputError(f"areas must be 'auto', 'steps' or 'trapezoids', not {areas!r}")
     grid = thresholds if isinstance(thresholds, str) else "given"

@@ -4,7 +4,6 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +13,10 @@ from tqdm import tqdm
 from .._catalog import METHOD_NAMES, make_method
 from .._errors import InputError
 from .._matching import RADIUS
+from .._validation import check_integer
 from ._clips import Clip, first_frames, read_clip
 from ._detections import precision_recall, score_detections
-from ._regions import as_stack, check_margin
+from ._regions import as_stack
 from ._roc import SLACK
 from ._store import describe, load_trial, save_trial, trial_path
 from ._tables import Result, format_table, summarise, tabulate, write_csv
@@ -153,8 +153,7 @@ def _check_limits(limits: Mapping[str, int], methods: Mapping[str, Any]) -> None
     for name, limit in limits.items():
         if name not in methods:
             raise InputError(f"a limit names {name!r}, which is not among {', '.join(methods)}")
-        if not isinstance(limit, Integral) or limit < 1:
-            raise InputError(f"the limit of {name} must be 1 or more frames, not {limit!r}")
+        check_integer(f"the limit of {name}", limit)
 
 
 def _study(
@@ -169,7 +168,7 @@ def _study(
     is_sweep: bool,
 ) -> Study:
     # All that can be refused is refused here, before hours are spent.
-    check_margin(slack, "slack")
+    check_integer("slack", slack, 0)
     if not radius >= 0:
         raise InputError(f"radius must be 0 or more pixels, not {radius!r}")
     _check_limits(limits, methods)

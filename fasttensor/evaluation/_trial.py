@@ -11,6 +11,7 @@ from sklearn.base import clone
 
 from .._errors import InputError
 from .._matching import as_labels
+from ..detection._peaks import find_peaks
 from ._clips import Clip
 from ._contrast import contrast, typical
 from ._roc import ROC3D, roc3d, thin
@@ -40,12 +41,6 @@ def _is_detector(estimator: Any) -> bool:
     return hasattr(estimator, "predict")
 
 
-def _peaks(target_images: np.ndarray) -> np.ndarray:
-    from ..detection._peaks import find_peaks
-
-    return find_peaks(target_images)
-
-
 def _eager_twin(detector: Any) -> Any:
     return clone(detector).set_params(threshold=detector.threshold * _LOW_THRESHOLD_SHARE)
 
@@ -70,7 +65,7 @@ def run_trial(estimator: Any, clip: Clip, slack: int) -> Trial:
     else:
         parts = estimator.decompose(frames)
         seconds = perf_counter() - start
-        detections, candidates, maps = None, _peaks(parts.target), parts.target
+        detections, candidates, maps = None, find_peaks(parts.target), parts.target
     # Dark targets are negative in a detector's target image, and positive in its maps.
     is_bright = getattr(estimator, "polarity", "bright") == "bright"
     target = np.maximum(parts.target, 0) if is_bright else np.abs(parts.target)

@@ -10,9 +10,10 @@ import numpy as np
 
 from .._errors import InputError
 from .._records import DETECTION
+from .._validation import check_choice
 from ._coco import CocoTruth, CocoWriter, parse_coco_results
 from ._csv import CsvWriter
-from ._labels import check_choice, recognise
+from ._labels import recognise
 from ._listing import is_partial
 from ._mot import MotWriter, parse_mot
 from ._pairing import chosen_rows, number_rows

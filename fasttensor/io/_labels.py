@@ -7,6 +7,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._records import LABEL
+from .._validation import check_choice
 from ._coco import CocoTruth
 from ._hui import looks_like_hui, parse_hui
 from ._listing import IMAGE_SUFFIXES
@@ -97,9 +98,3 @@ def recognise(path: Path, text: str) -> str:
         return "coco"
     width = headerless_width(text)
     return "xy" if width == 2 else "mot" if 6 <= width <= 10 else "csv"
-
-
-def check_choice(name: str, value: object, choices: tuple[str | None, ...]) -> None:
-    if value not in choices:
-        listed = ", ".join(repr(choice) for choice in choices if choice)
-        raise InputError(f"{name} must be one of {listed}, not {value!r}")

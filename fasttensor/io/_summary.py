@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
 from .._records import DETECTION, NO_TRACK
+from .._wording import counted
 from ._display import display_range, track_colour
 
 _MAX_POINTS = 100_000
@@ -50,8 +51,8 @@ class TrackSummary:
         loose = rows[rows["track"] == NO_TRACK]
         axes.scatter(loose["x"], loose["y"], 14, track_colour(NO_TRACK), marker="x", linewidths=0.8)
         count = _draw_tracks(axes, rows[rows["track"] != NO_TRACK])
-        title = f"{_counted(self._total, 'detection')}, "
-        title += "at least " * (self._every > 1) + _counted(count, "track")
+        title = f"{counted(self._total, 'detection')}, "
+        title += "at least " * (self._every > 1) + counted(count, "track")
         key = ["a ring marks where a track ends"] * (count > 0) + ["× has no track"] * bool(
             len(loose)
         )
@@ -59,10 +60,6 @@ class TrackSummary:
         axes.set_title("; ".join(key), loc="right", fontsize=8, color="0.35")
         axes.set(xlabel="x (px)", ylabel="y (px)", xlim=extent[:2], ylim=extent[2:])
         figure.savefig(path, dpi=110)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _draw_tracks(axes: Axes, rows: np.ndarray) -> int:

@@ -105,7 +105,7 @@ def test_counting_from_one_is_explicit(tmp_path):
     assert points(path, one_based="frames") == [(0, 5, 7)]
     assert points(path, one_based="pixels") == [(1, 4, 6)]
     assert points(path, one_based="both") == [(0, 4, 6)]
-    refused("must be one of", read_labels, path, one_based=True)
+    refused("one_based is True; give", read_labels, path, one_based=True)
     refused("settles", read_labels, saved(tmp_path, "1,1,2,2,3,3\n"), one_based="both")
 
 

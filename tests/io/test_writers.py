@@ -115,7 +115,7 @@ def test_earlier_results_and_the_input_are_safe(tmp_path):
     refused("exists", write_detections, tmp_path / "a.csv", FOUND[:1])
     options = {"format": "csv", "source": source, "overwrite": True}
     refused("is an input", write_detections, tmp_path / "a.npy", FOUND, **options)
-    refused("format must be one of", write_detections, tmp_path / "a.xlsx", FOUND)
+    refused("format is None; give 'csv'", write_detections, tmp_path / "a.xlsx", FOUND)
     refused("structured array", write_detections, tmp_path / "b.csv", np.zeros((3, 7)))
     refused("box_size", write_detections, tmp_path / "b.csv", FOUND, box_size=0)
     assert len(read_detections(tmp_path / "a.csv")) == 3

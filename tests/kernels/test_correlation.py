@@ -12,16 +12,16 @@ pytestmark = both_precisions
 def test_flatten_clips_and_tapers_into_the_corner(shape, dtype):
     band, down, across = normal(shape, dtype), normal(shape[:1], dtype), normal(shape[1:], dtype)
     out = np.zeros(np.add(shape, (1, 2)), dtype)
-    results = correlation.flatten(band, down, across, out)
+    energy = correlation.flatten(band, down, across, out)
     magnitude = np.abs(band).mean()
     expected = np.outer(down, across) * band / np.hypot(band, 2 * magnitude)
     assert_close(out, np.pad(expected, [(0, 1), (0, 2)]))
-    assert_close(results, (magnitude, np.sum(expected**2)), dtype)
+    assert_close(energy, np.sum(expected**2), dtype)
 
 
 def test_flatten_leaves_an_empty_band_empty(dtype):
     band, taper, out = np.zeros((3, 3), dtype), np.ones(3, dtype), poisoned((3, 3), dtype)
-    assert correlation.flatten(band, taper, taper, out) == (0, 0)
+    assert correlation.flatten(band, taper, taper, out) == 0
     assert not out.any()
 
 

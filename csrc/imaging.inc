@@ -27,17 +27,20 @@ HELPER void NAME(filter_down)(real *restrict row, const real *restrict image,
     }
 }
 
+/* The result keeps the image's centre, so that a mirrored image gives the mirrored result. */
 KERNEL void NAME(halve)(const real *image, real *out, real *scratch, index_t h, index_t w)
 {
-    const real taps[6] = {1 / 32., 5 / 32., 10 / 32., 10 / 32., 5 / 32., 1 / 32.};
+    const real between[6] = {1 / 32., 5 / 32., 10 / 32., 10 / 32., 5 / 32., 1 / 32.};
+    const real upon[6] = {1 / 16., 4 / 16., 6 / 16., 4 / 16., 1 / 16., 0};
+    const real *down = h % 2 ? upon : between, *across = w % 2 ? upon : between;
     const index_t half_w = (w + 1) / 2;
     real *restrict row = scratch + 3;
     for (index_t y = 0; 2 * y < h; y++) {
-        NAME(filter_down)(row, image, taps, 6, 2 * y - 2, 3, h, w);
+        NAME(filter_down)(row, image, down, 6, 2 * y - 2, 3, h, w);
 #pragma omp simd
         for (index_t x = 0; x < half_w; x++) {
             real sum = 0;
-            for (int k = 0; k < 6; k++) sum += taps[k] * row[2 * x - 2 + k];
+            for (int k = 0; k < 6; k++) sum += across[k] * row[2 * x - 2 + k];
             out[y * half_w + x] = sum;
         }
     }

@@ -7,7 +7,7 @@ from libc.string cimport memset
 include "peak.pxi"
 
 cdef struct Appraisal:
-    double step, noise, right, bottom, round, cut_off, least_score, least_spatial
+    double step, left, top, noise, right, bottom, round, cut_off, least_score, least_spatial
 
 cdef enum:
     RUN = 16  # pixels that are passed over at once if all are low
@@ -109,8 +109,8 @@ def appraise(double[:, ::1] peaks, Appraisal rule):
     cdef double room
     for i in range(peaks.shape[0]):
         peak = (<Peak *>&peaks[i, 0])[0]
-        peak.x = min(max((peak.x + 0.5) * rule.step - 0.5, 0), rule.right)
-        peak.y = min(max((peak.y + 0.5) * rule.step - 0.5, 0), rule.bottom)
+        peak.x = min(max(rule.left + peak.x * rule.step, 0), rule.right)
+        peak.y = min(max(rule.top + peak.y * rule.step, 0), rule.bottom)
         peak.width *= rule.step
         peak.height *= rule.step
         peak.noise_share = min((rule.noise * peak.spatial / peak.amplitude) ** 2, 1)

@@ -3,7 +3,7 @@
 from numpy import ndarray
 
 def halve(image: ndarray, out: ndarray, scratch: ndarray) -> None:
-    """Smooth, and keep one pixel for each 2×2 block; odd lengths round up."""
+    """Smooth, and keep every second pixel about the same centre; odd lengths round up."""
 
 def band_pass(image: ndarray, out: ndarray, scratch: ndarray, sigma: float) -> None:
     """The image minus its Gaussian blur, of radius 5."""

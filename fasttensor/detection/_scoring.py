@@ -1,5 +1,6 @@
 """Score each pixel against the clutter round it, at three sizes of target."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -29,8 +30,11 @@ _CUT_OFF = 0.6  # the share of its score that a peak keeps if the frame's edge h
 class _Scale:
     """The buffers of one level of the pyramid, whose pixels are `step` pixels of the frame."""
 
-    def __init__(self, shape: tuple[int, ...], step: int) -> None:
+    def __init__(self, shape: tuple[int, ...], step: int, whole: tuple[int, ...]) -> None:
         self.step = step
+        # All levels share their centre, which puts this one's first pixel here in the frame.
+        self.top, self.left = ((whole[axis] - 1 - (shape[axis] - 1) * step) / 2 for axis in (0, 1))
+        self._axes = 2 * [(self.top, shape[0])] + 2 * [(self.left, shape[1])]
         self.frame, self.residual, self.frame_band, self.residual_band = np.empty((4, *shape), "f4")
         self.scores, self.spatial = np.empty((2, *shape), np.float32)
         self.covered = np.empty((shape[0], 2), np.intp)
@@ -41,7 +45,10 @@ class _Scale:
         self.covered.fill(0)
         previous = None
         for box in boxes:
-            top, bottom, left, right = (-(-edge // self.step) for edge in box)
+            top, bottom, left, right = (
+                min(max(math.ceil((edge - 0.5 - origin) / self.step), 0), length)
+                for edge, (origin, length) in zip(box, self._axes, strict=True)
+            )
             self.covered[top:bottom] = left, right
             if previous:
                 both = slice(max(top, previous[0]), min(bottom, previous[1]))
@@ -59,10 +66,11 @@ class Scorer:
     """Scores frames of one shape. It keeps the last frame's maps, so each thread needs its own."""
 
     def __init__(self, shape: tuple[int, ...]) -> None:
-        self._scales = [_Scale(shape, 1)]
+        whole = shape
+        self._scales = [_Scale(shape, 1, whole)]
         while len(self._scales) < _N_SCALES and min(shape) >= 2 * _SMALLEST_SIDE:
             shape = halved_shape(shape)
-            self._scales.append(_Scale(shape, 2 * self._scales[-1].step))
+            self._scales.append(_Scale(shape, 2 * self._scales[-1].step, whole))
 
     def find(
         self,
@@ -99,14 +107,17 @@ class Scorer:
             floor = _FLOOR * sensor.resolution / scale.step
             peaks = scale.find(frame, residual, rule | {"floor": floor})
             noise = _NOISE_GAIN * sensor.noise / scale.step
-            found.append(peaks[: appraise(peaks, appraisal | {"step": scale.step, "noise": noise})])
+            appraisal.update(step=scale.step, left=scale.left, top=scale.top, noise=noise)
+            found.append(peaks[: appraise(peaks, appraisal)])
         return strongest_apart(np.concatenate(found), background.shape)
 
     def score_map(self) -> np.ndarray:
         """The last frame's best score over all sizes, at each pixel."""
         best = self._scales[0].scores.copy()
-        height, width = best.shape
         for scale in self._scales[1:]:
-            full = ndimage.zoom(scale.scores, scale.step, order=1, mode="nearest", grid_mode=True)
-            np.maximum(best, full[:height, :width], out=best)
+            zoom, offset = [1 / scale.step] * 2, [-scale.top / scale.step, -scale.left / scale.step]
+            full = ndimage.affine_transform(
+                scale.scores, zoom, offset, best.shape, order=1, mode="nearest"
+            )
+            np.maximum(best, full, out=best)
         return best

@@ -16,9 +16,13 @@ def filtered(kernel, image, *arguments, shape=None):
     return out
 
 
-def test_halve_is_a_binomial_filter_centred_on_each_block(shape, dtype):
-    image, taps = normal(shape, dtype), np.array([1, 5, 10, 10, 5, 1]) / 32
-    expected = ndimage.correlate(image, np.outer(taps, taps), mode="nearest", origin=-1)[::2, ::2]
+def test_halve_is_a_binomial_filter_that_keeps_the_centre(shape, dtype):
+    image = normal(shape, dtype)
+    taps = [np.array([2, 8, 12, 8, 2, 0] if side % 2 else [1, 5, 10, 10, 5, 1]) for side in shape]
+    expected = ndimage.correlate(image, np.outer(*taps) / 1024, mode="nearest", origin=-1)[::2, ::2]
+    assert_close(
+        filtered(imaging.halve, np.flip(image).copy(), shape=expected.shape), np.flip(expected)
+    )
     assert_close(filtered(imaging.halve, image, shape=expected.shape), expected)
 
 

@@ -66,11 +66,12 @@ def test_appraise_matches_its_twin(count, step):
         expected[:, 2:4],
         expected[:, 4:8].T,
     )
-    centre[:], size[:] = ((centre + 0.5) * step - 0.5).clip(0, corner), size * step
+    centre[:], size[:] = (centre * step + [0.5, -1]).clip(0, corner), size * step
     is_cut = (np.minimum(centre, corner - centre) - size / 2 < -0.4).any(axis=1)
     score *= np.minimum(roundness / 0.6, 1) * np.where(is_cut, 0.7, 1)
     expected[:, 8] = np.minimum((0.8 * spatial / amplitude) ** 2, 1)
     rule = {"step": step, "noise": 0.8, "right": corner[0], "bottom": corner[1], "round": 0.6}
+    rule |= {"left": 0.5, "top": -1}
     kept = peaks.appraise(found, rule | {"cut_off": 0.7, "least_score": 2, "least_spatial": 4})
     assert_close(found[:kept], expected[(score > 2) | (spatial > 4)])
 

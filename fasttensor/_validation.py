@@ -1,13 +1,14 @@
 """Checks of frames and parameters, made once where they enter an estimator."""
 
 import math
+import warnings
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
-from ._errors import InputError
+from ._errors import InputError, InputWarning
 
 _COLOUR_CHANNELS = (3, 4)
 _WIDER_THAN_ANY_STACK_OF_STRIPS = 16
@@ -49,6 +50,14 @@ def check_frames(frames: Any, name: str = "X", first_frame: int = 0) -> np.ndarr
     if array.ndim == 2:
         array = array[None]
     check_layout(array.shape, array.dtype, name)
+    count, height, width = array.shape
+    if min(count, height) > max(4 * width, _WIDER_THAN_ANY_STACK_OF_STRIPS):
+        warnings.warn(
+            f"{name} is taken as {count} frames of {width}x{height}; if its frames are stacked "
+            "last, pass numpy.moveaxis(X, -1, 0)",
+            InputWarning,
+            stacklevel=3,
+        )
     masked = np.ma.getmaskarray(frames) if np.ma.is_masked(frames) else None
     for index, frame in enumerate(array):
         if masked is not None and (bad := masked.reshape(array.shape)[index]).any():

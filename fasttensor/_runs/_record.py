@@ -2,15 +2,17 @@
 
 import json
 import os
+import warnings
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, Self
 
 from .. import __version__
-from .._errors import InputError
-from ..io import FrameSource
+from .._errors import InputError, InputWarning
+from ..io import FrameSource, open_frames
 from ..io._text import read_text
-from ._names import partial
+from ._names import RECORD, partial
 from ._settings import Settings
 
 FORMAT_VERSION = 1
@@ -94,6 +96,26 @@ def read_record(path: Path) -> Record:
         f"{path}: has format version {format_version}, from fasttensor {version}, and this "
         f"release reads up to {FORMAT_VERSION}; upgrade fasttensor"
     )
+
+
+def searched_footage(results: Path) -> Record | None:
+    """The record of the run that wrote this folder or table, if its input is still as it was."""
+    path = (results.parent if results.name == "detections.csv" else results) / RECORD
+    if not path.is_file():
+        return None
+    record = read_record(path)
+    if fingerprint := record.input.get("fingerprint"):
+        with suppress(InputError):
+            source = open_frames(record.input["source"], **record.frame_options)
+            if source.fingerprint() == fingerprint:
+                return record
+    warnings.warn(
+        f"{path}: its input has moved or changed, so labels are paired by frame number alone; "
+        "give --footage if they cover other frames or go by file name",
+        InputWarning,
+        stacklevel=2,
+    )
+    return None
 
 
 def _parse(document: dict[str, Any]) -> Record:

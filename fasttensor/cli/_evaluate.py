@@ -9,6 +9,8 @@ import argparse
 import json
 from pathlib import Path
 
+from .._errors import InputError
+from .._runs._names import RECORD
 from ._input_options import frame_options, label_options
 from ._method_options import given
 from ._study_options import add_scoring_arguments
@@ -40,8 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--footage",
         type=Path,
         metavar="INPUT",
-        help="the frames that were searched: adds Fa to a table's figures, SCR gain and BSF to "
-        "those of maps, and pairs labels with frames by file name",
+        help="the frames that were searched (default: those in the run's run.json). Adds Fa to a "
+        "table's figures, SCR gain and BSF to those of maps, and pairs labels with frames by name",
     )
     parser.add_argument("--json", action="store_true", help="print the figures as JSON")
     parser.add_argument(
@@ -51,11 +53,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from .._runs._record import searched_footage
     from ..evaluation._files import Inputs, evaluate_files
 
-    inputs = Inputs(
-        args.detections, args.truth, args.footage, frame_options(args), label_options(args)
-    )
+    if (args.truth / RECORD).is_file() and (args.truth / "detections.csv").is_file():
+        raise InputError(f"{args.truth}: holds a run's results; give DETECTIONS first, then TRUTH")
+    footage, options = args.footage, frame_options(args)
+    if footage is None and (searched := searched_footage(args.detections)):
+        footage = searched.input["source"]
+        options = searched.frame_options | given(args, *options)
+    inputs = Inputs(args.detections, args.truth, footage, options, label_options(args))
     outcome = evaluate_files(inputs, **given(args, "threshold", "rule", "radius", "slack"))
     if args.output:
         outcome.write_curves(args.output)

@@ -54,6 +54,8 @@ class Reporter:
             found += f" on {counted(totals['tracks'], 'track')}"
         pace = f"{searched / seconds:,.1f} frames/s" if searched else "all searched before"
         print(f"{outcome.folder}: {found} in {counted(totals['frames'], 'frame')} ({pace})")
+        if not totals["detections"]:
+            print("If you expected targets, try --polarity or a lower --threshold", file=sys.stderr)
 
     def failed(self, error: Exception) -> None:
         self.failures += 1

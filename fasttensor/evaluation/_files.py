@@ -27,7 +27,7 @@ _RUN_TABLES = ("detections.partial.csv", "detections.csv")  # the reader refuses
 class Inputs(NamedTuple):
     scored: Path
     truth: Path
-    footage: Path | None
+    footage: Any  # whatever `open_frames` takes, or None
     frame_options: dict[str, Any]
     label_options: dict[str, Any]
 

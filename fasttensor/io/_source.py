@@ -116,7 +116,7 @@ class FrameSource:
             raise InputError(
                 f"{reader.origin_of(number)}: frame {number} is {frame.shape[1]}x{frame.shape[0]} "
                 f"but the first is {reader.shape[1]}x{reader.shape[0]}; a clip has one size, "
-                "so read the parts separately (--frames, frames=)"
+                "so read its parts separately (--frames, frames=), or stills one at a time"
             )
         if frame.dtype != self.dtype and delivered_dtype(frame.dtype) != self.dtype:
             raise InputError(
@@ -152,7 +152,7 @@ def chosen_numbers(frames: slice | range | None, total: int | None, where: objec
         bounds = ":".join("" if end is None else str(end) for end in (choice.start, choice.stop))
         raise InputError(
             f"{where}: frames {bounds} picks none of the {total or 'streamed'} frames; "
-            "choose START:STOP from 0, with STOP left out (--frames, frames=)"
+            "choose START:STOP from 0, where STOP is not included (--frames, frames=)"
         )
     return numbers
 

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
-from fasttensor import InputError, TargetDetector
+from fasttensor import InputError, InputWarning, TargetDetector
 from fasttensor._catalog import DEFAULT, METHOD_NAMES, make_method
 from fasttensor.synthetic import Target, make_scene
 
@@ -98,6 +98,11 @@ def test_tiny_and_flat_clips_give_finite_scores(shape, spread):
 def test_a_bad_parameter_is_named(scene, parameters):
     with pytest.raises(InputError, match=next(iter(parameters))):
         TargetDetector(**parameters).fit(scene.frames)
+
+
+def test_frames_that_seem_stacked_last_get_a_warning():
+    with pytest.warns(InputWarning, match="moveaxis"):
+        TargetDetector().fit(np.zeros((64, 72, 9)))
 
 
 def test_bad_frames_are_located(scene):

@@ -54,6 +54,20 @@ def test_evaluate_takes_a_run_folder_and_gives_fa_with_the_footage(tables, save_
     assert all("distance rule" in line for line in printed.splitlines())
 
 
+def test_evaluate_scores_only_what_a_run_searched(scene, save_clip, figures, tmp_path, capsys):
+    clip, out = save_clip("clip"), tmp_path / "out"
+    assert run("detect", clip, "-o", out, "--frames", "2:6", "--quiet") == 0
+    scores = figures(out, clip / "truth.csv")["detections"]
+    assert scores["hits"] + scores["misses"] == np.isin(scene.truth["frame"], range(2, 6)).sum()
+
+    assert run("evaluate", clip / "truth.csv", out) == 1
+    assert "DETECTIONS first" in capsys.readouterr().err
+
+    moved = clip.rename(tmp_path / "moved")
+    assert run("evaluate", out, moved / "truth.csv") == 0
+    assert "has moved or changed" in capsys.readouterr().err
+
+
 def test_evaluate_scores_an_empty_table(tables, figures, tmp_path):
     tables[0].write_text("frame,x,y,score\n")
     scores = figures(*tables, "-o", tmp_path / "out")["detections"]

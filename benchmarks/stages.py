@@ -26,7 +26,7 @@ from .suite.scenes import SQUARE
 STAGES = {
     "calibration": ["_detector:TargetDetector.fit"],
     "preparation": ["_frame:Frame._prepare"],
-    "alignment": ["_frame:sign", "_frame:match", "_default:choose_partners"],
+    "alignment": ["_frame:sign", "_frame:match", "_frame:fit_motion", "_default:choose_partners"],
     "warping": ["_default:assemble"],
     "ADMM": ["_default:tensor_background"],
     "scoring": ["_scoring:Scorer.find"],

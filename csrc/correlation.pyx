@@ -9,14 +9,18 @@ cdef extern from "correlation.h" nogil:
     void ft_cross_spectrum(...)
     Py_ssize_t ft_summit(...)
     void ft_moments(...)
+    void ft_misfit(...)
+    const int C_BLOCK "BLOCK"
+
+BLOCK = C_BLOCK
 
 
 def flatten(const floating[:, ::1] band, const floating[::1] taper_down,
-            const floating[::1] taper_across, floating[:, ::1] out):
+            const floating[::1] taper_across, floating[:, ::1] out, floating[::1] scratch):
     cdef double energy
     with nogil:
         energy = ft_flatten(&band[0, 0], &taper_down[0], &taper_across[0], &out[0, 0],
-                            band.shape[0], band.shape[1], out.shape[1])
+                            &scratch[0], band.shape[0], band.shape[1], out.shape[1])
     return energy
 
 
@@ -32,6 +36,12 @@ def moments(const floating[:, ::1] image, Py_ssize_t top, Py_ssize_t left, Py_ss
     cdef double results[2]
     ft_moments(&image[top, left], results, height, width, image.shape[1])
     return results[0], results[1]
+
+
+def misfit(const floating[:, ::1] first, const floating[:, ::1] second, double[:, ::1] normal,
+           double least, Py_ssize_t top, Py_ssize_t left, Py_ssize_t n_down, Py_ssize_t n_across):
+    ft_misfit(&first[0, 0], &second[0, 0], &normal[0, 0], least, top, left, n_down, n_across,
+              first.shape[0], first.shape[1])
 
 
 def summit(const floating[:, ::1] surface):

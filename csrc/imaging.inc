@@ -94,6 +94,48 @@ KERNEL void NAME(resample)(const real *image, real *out, real *scratch, double d
     }
 }
 
+/* Six times the cubic B-spline over four values, at the fraction f past the second. */
+HELPER real NAME(spline)(real a, real b, real c, real d, real f)
+{
+    return a + 4 * b + c + f * (3 * (c - a) + f * (3 * (a + c - 2 * b) + f * (d - a + 3 * (b - c))));
+}
+
+/* Each row of `out` comes from a straight line in the image. That line is interpolated down the
+ * columns and then along itself, in runs that share a whole offset and so need no gather. */
+KERNEL void NAME(warp)(const real *image, real *out, real *scratch, const double *motion,
+                       double gain, double offset, index_t h, index_t w)
+{
+    const double *down = motion, *across = motion + 3, middle = (w - 1) / 2.;
+    const double tilt = down[2] / (1 + across[2]);
+    const real scale = gain / 36, bias = offset, rise = tilt, stretch = across[2];
+    real *restrict line = scratch, *restrict moved = scratch + w;
+    index_t whole;
+    double fraction;
+    for (index_t y = 0; y < h; y++) {
+        const double from_middle = y - (h - 1) / 2.;
+        const double left = across[0] + across[1] * from_middle - across[2] * middle;
+        const double top = y + down[0] + down[1] * from_middle - down[2] * middle - tilt * left;
+        for (index_t x = 0, end; x < w; x = end) {
+            end = end_of_run(top, tilt, x, w, &whole, &fraction);
+            const real *rows[4], f = fraction;
+            for (int k = 0; k < 4; k++) rows[k] = image + CLAMP(whole - 1 + k, 0, h - 1) * w + x;
+#pragma omp simd
+            for (int i = 0; i < (int)(end - x); i++)
+                line[x + i] =
+                    NAME(spline)(rows[0][i], rows[1][i], rows[2][i], rows[3][i], f + rise * i);
+        }
+        for (index_t x = 0, end; x < w; x = end) {
+            end = end_of_run(left, across[2], x, w, &whole, &fraction);
+            const real *m = moved, f = fraction;
+            NAME(shifted_row)(moved, end - x + 3, line, w, x + whole - 1);
+#pragma omp simd
+            for (int i = 0; i < (int)(end - x); i++)
+                out[y * w + x + i] =
+                    bias + scale * NAME(spline)(m[i], m[i + 1], m[i + 2], m[i + 3], f + stretch * i);
+        }
+    }
+}
+
 KERNEL void NAME(load_tile)(const real *window, real *tile, real *median, index_t top,
                             index_t left, index_t h, index_t w, index_t tile_h, index_t tile_w)
 {

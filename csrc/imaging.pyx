@@ -8,6 +8,7 @@ cdef extern from "imaging.h" nogil:
     void ft_halve(...)
     void ft_band_pass(...)
     void ft_resample(...)
+    void ft_warp(...)
     void ft_load_tile(...)
 
 
@@ -27,6 +28,13 @@ def resample(const floating[:, ::1] image, floating[:, ::1] out, floating[::1] s
     with nogil:
         ft_resample(&image[0, 0], &out[0, 0], &scratch[0], dy, dx, gain, offset,
                     image.shape[0], image.shape[1])
+
+
+def warp(const floating[:, ::1] image, floating[:, ::1] out, floating[::1] scratch,
+         const double[:, ::1] motion, double gain, double offset):
+    with nogil:
+        ft_warp(&image[0, 0], &out[0, 0], &scratch[0], &motion[0, 0], gain, offset,
+                image.shape[0], image.shape[1])
 
 
 def copy_outside(const floating[:, ::1] source, floating[:, ::1] out, box):

@@ -13,6 +13,11 @@ def resample(
 ) -> None:
     """out[y, x] = gain * image[y + dy, x + dx] + offset, through a cubic B-spline."""
 
+def warp(
+    image: ndarray, out: ndarray, scratch: ndarray, motion: ndarray, gain: float, offset: float
+) -> None:
+    """`resample` with (dy, dx) = motion @ (1, y, x), where y and x count from the centre."""
+
 def copy_outside(source: ndarray, out: ndarray, box: tuple[int, int, int, int]) -> None:
     """Copy all but the rows top..bottom of the columns left..right."""
 

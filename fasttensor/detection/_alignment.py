@@ -20,8 +20,9 @@ class Signature(NamedTuple):
     """What alignment needs to know of a frame, all at half size."""
 
     small: np.ndarray
-    spectrum: np.ndarray  # of the clipped detail, as real and imaginary pairs
-    energy: float  # of the clipped detail: about the number of pixels that show any
+    detail: np.ndarray  # band-passed and clipped
+    spectrum: np.ndarray  # of the detail, as real and imaginary pairs
+    energy: float  # of the detail: about the number of pixels that show any
 
 
 class Match(NamedTuple):
@@ -52,15 +53,19 @@ def _plan(small: np.ndarray) -> RealPlan:
 
 
 def sign(image: np.ndarray) -> Signature:
-    """Clipping gives every part of the scene one vote, however bright it is."""
+    """Clipping gives every part of the scene one vote, however bright it is.
+
+    The sensor's stripes are taken out, since they would match at any shift along them.
+    """
     small = halve(image)
     plan = _plan(small)
     plan.signal.fill(0)
     down, across = map(_taper, small.shape)
-    energy = correlation.flatten(band_pass(small), down, across, plan.signal)
+    energy = correlation.flatten(band_pass(small), down, across, plan.signal, np.empty_like(across))
+    detail = plan.signal[: len(down), : len(across)].copy()
     plan.forward()
     plan.spectrum[0, 0] = 0
-    return Signature(small, plan.spectrum.view(small.dtype).copy(), energy)
+    return Signature(small, detail, plan.spectrum.view(small.dtype).copy(), energy)
 
 
 def match(first: Signature, second: Signature) -> Match:

@@ -6,6 +6,9 @@ from .._kernels import imaging
 
 _BAND_SIGMA = 1.8
 
+# A motion is a 2 × 3 matrix. It moves (y, x), counted from the centre, by motion @ (1, y, x).
+STILL = np.zeros((2, 3))
+
 
 def _scratch(image: np.ndarray) -> np.ndarray:
     return np.empty(2 * image.shape[1] + 10, image.dtype)
@@ -31,11 +34,14 @@ def band_pass(image: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
 def resample(
     image: np.ndarray,
     out: np.ndarray,
-    dy: float = 0.0,
-    dx: float = 0.0,
+    motion: np.ndarray = STILL,
     gain: float = 1.0,
     offset: float = 0.0,
 ) -> np.ndarray:
-    """Shift by any fraction of a pixel. Even no shift blurs, by about a point target's width."""
-    imaging.resample(image, out, _scratch(image), dy, dx, gain, offset)
+    """Undo a motion. Even `STILL` blurs, by about a point target's width."""
+    (dy, *down), (dx, *across) = motion.tolist()
+    if any(down + across):
+        imaging.warp(image, out, _scratch(image), motion, gain, offset)
+    else:
+        imaging.resample(image, out, _scratch(image), dy, dx, gain, offset)
     return out

@@ -6,6 +6,7 @@ import numpy as np
 
 from ._alignment import Match, Signature, match, sign
 from ._calibration import Calibration
+from ._motion import fit_motion, reverse
 
 
 class Frame:
@@ -17,6 +18,7 @@ class Frame:
         self._calibration = calibration
         self._lock = threading.Lock()
         self._matches: dict[int, Match] = {}
+        self._motions: dict[int, np.ndarray] = {}
 
     def _prepare(self) -> None:
         with self._lock:
@@ -45,6 +47,15 @@ class Frame:
         if other.index not in self._matches:
             self._matches[other.index] = match(self.signature, other.signature)
         return self._matches[other.index]
+
+    def motion(self, other: "Frame") -> np.ndarray:
+        """The match with roll and zoom added, if the frames show any."""
+        if other.index < self.index:
+            return reverse(other.motion(self))
+        if other.index not in self._motions:
+            shift = self.match(other)
+            self._motions[other.index] = fit_motion(self.signature, other.signature, shift)
+        return self._motions[other.index]
 
     def repeats(self, other: "Frame") -> bool:
         same_energy = self.signature.energy == other.signature.energy

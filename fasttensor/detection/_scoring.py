@@ -10,8 +10,8 @@ from .._kernels import scoring
 from .._kernels.peaks import appraise
 from ._calibration import Calibration
 from ._filters import band_pass, halve, halved_shape
+from ._motion import Box
 from ._peaks import FAINTEST, local_peaks, strongest_apart
-from ._windows import Box
 
 _FAINTEST_STILL = 4.0  # the least spatial score, which can keep a hovering target's track alive
 

@@ -4,7 +4,6 @@ Targets may move a tenth of a pixel a frame, so the farther apart in time the be
 as the frames still show the same scene.
 """
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -14,13 +13,12 @@ from .._kernels import imaging
 from ._alignment import brightness
 from ._filters import resample
 from ._frame import Frame
+from ._motion import Box, in_view
 
 LONGEST_SPACING = 16
 CENTRE = 1
 _LEAST_OVERLAP = 0.75
 _LEAST_LIKENESS = 0.6  # as a share of the confidence between consecutive frames
-
-Box = tuple[int, int, int, int]  # top, bottom, left, right
 
 
 class Context(NamedTuple):
@@ -86,12 +84,7 @@ def assemble(frame: Frame, partners: Sequence[Frame], window: np.ndarray) -> lis
 
 
 def _align(frame: Frame, other: Frame, out: np.ndarray) -> Box:
-    shift = frame.match(other)
-    gain, offset = brightness(frame.signature, other.signature, shift)
-    resample(other.image, out, shift.dy, shift.dx, gain, offset)
-    return (*_in_view(shift.dy, out.shape[0]), *_in_view(shift.dx, out.shape[1]))
-
-
-def _in_view(shift: float, length: int) -> tuple[int, int]:
-    first = min(max(math.ceil(-shift - 0.25), 0), length)
-    return first, max(min(math.floor(length - shift + 0.25), length), first)
+    motion = frame.motion(other)
+    gain, offset = brightness(frame.signature, other.signature, frame.match(other))
+    resample(other.image, out, motion, gain, offset)
+    return in_view(motion, out.shape)

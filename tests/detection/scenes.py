@@ -1,6 +1,7 @@
 """Footage and summaries that the detector's tests share."""
 
 import numpy as np
+from scipy import ndimage
 
 from fasttensor import TargetDetector
 from fasttensor.evaluation import score_detections
@@ -11,6 +12,13 @@ MOVER = Target((20, 30), (0.6, 0.25), amplitude=35)
 
 def one_target(n_frames=60, shape=(96, 112), **options):
     return make_scene(n_frames, shape, **({"targets": [MOVER], "pan": (0.3, 0)} | options))
+
+
+def turned(image, motion):
+    """The image with each (y, x) from its centre moved by motion @ (1, y, x)."""
+    centre, back = (np.array(image.shape) - 1) / 2, np.linalg.inv(np.eye(2) + motion[:, 1:])
+    offset = centre - back @ (centre + motion[:, 0])
+    return ndimage.affine_transform(image, back, offset, output=np.float32, mode="reflect")
 
 
 def detect(frames, **parameters):

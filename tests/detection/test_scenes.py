@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from fasttensor import TargetDetector
 from fasttensor.synthetic import Target, make_scene
 
-from .scenes import MOVER, detect, f1, false_alarms, n_tracks, one_target
+from .scenes import MOVER, detect, f1, false_alarms, n_tracks, one_target, turned
 
 FIVE = [
     Target((20, 30), (0.7, 0.2)),
@@ -103,6 +103,21 @@ def test_a_target_that_the_camera_follows_is_no_bad_pixel():
     detector = TargetDetector().fit(scene.frames)
     assert not detector.bad_pixels_[48:53, 48:53].any()
     assert f1(detector.predict(scene.frames), scene.truth) > 0.95
+
+
+@pytest.mark.parametrize(
+    ("rate", "seed"), [([[0, 1], [-1, 0]], 0), ([[1, 0], [0, 1]], 2)], ids=["roll", "zoom"]
+)
+def test_a_camera_that_rolls_or_zooms_sets_off_no_clutter(rate, seed):
+    """These seeds put warm spots far from the centre, where a shift cannot align them."""
+    targets = [Target((90, 80))]
+    scene = make_scene(40, (201, 241), clutter="ground", targets=targets, noise=0.5, seed=seed)
+    strains = 0.005 * np.multiply.outer(np.arange(40), rate)
+    frames = [turned(f, np.c_[(0, 0), s]) for f, s in zip(scene.frames, strains, strict=True)]
+    truth = scene.truth.copy()
+    dy, dx = np.einsum("fij,jf->if", strains, [truth["y"] - 100, truth["x"] - 120])
+    truth["x"], truth["y"] = truth["x"] + dx, truth["y"] + dy
+    assert f1(detect(np.stack(frames)), truth) > 0.97
 
 
 def test_frames_larger_than_a_tile_have_no_seams():

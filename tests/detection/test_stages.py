@@ -7,11 +7,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 from fasttensor import TargetDetector
 from fasttensor.detection._alignment import NO_MATCH, match, sign
 from fasttensor.detection._background import tensor_background
+from fasttensor.detection._motion import fit_motion, in_view, reverse
 from fasttensor.detection._peaks import find_peaks
 from fasttensor.detection._windows import choose_partners
 from fasttensor.synthetic import Target, make_scene
 
-from .scenes import f1, one_target
+from .scenes import f1, one_target, turned
 
 
 @pytest.mark.parametrize("pan", [(0, 0), (0.8, 0.2)], ids=["still", "panning"])
@@ -43,6 +44,43 @@ def test_alignment_is_good_to_a_fraction_of_a_pixel(clutter):
 def test_alignment_does_not_lock_on_a_target_in_an_empty_sky(noise):
     frames = make_scene(11, (128, 128), clutter="none", noise=noise).frames.astype(np.float32)
     assert match(sign(frames[0]), sign(frames[10])) == NO_MATCH
+
+
+@pytest.mark.parametrize("stripes", [(128,), (128, 1)], ids=["columns", "rows"])
+def test_alignment_does_not_slide_along_the_sensors_stripes(stripes):
+    frames = make_scene(11, (128, 128), clutter="none").frames
+    first, *others = map(
+        sign, (frames + np.random.default_rng(0).normal(size=stripes)).astype("f4")
+    )
+    assert [match(first, other) for other in others] == [NO_MATCH] * 10
+
+
+def motion_between(*frames):
+    first, second = (sign(frame.astype(np.float32)) for frame in frames)
+    return fit_motion(first, second, match(first, second))
+
+
+@pytest.mark.parametrize("strain", [[[0, 0.02], [-0.02, 0]], [[0.015, 0], [0.01, -0.015]]])
+def test_roll_zoom_and_shear_are_found_to_a_fraction_of_a_pixel(strain):
+    first, second = make_scene(2, (151, 199), clutter="ground").frames
+    truth = np.column_stack([(2.3, -4.1), strain])
+    corners = np.array([[1, 1, 1, 1], [75, 75, -75, -75], [99, -99, 99, -99]])
+    found = motion_between(first, turned(second, truth))
+    assert_allclose(found @ corners, truth @ corners, atol=0.3)
+
+    there = corners + np.vstack([np.zeros(4), found @ corners])
+    assert_allclose(reverse(found) @ there, -found @ corners)
+
+    top, bottom, left, right = in_view(found, first.shape)
+    box = np.array([[1, y - 75, x - 99] for y in (top, bottom - 1) for x in (left, right - 1)]).T
+    assert (np.abs(box[1:] + found @ box) <= np.abs(corners[1:]) + 0.25).all()
+    assert (bottom - top) * (right - left) > 0.9 * first.size
+
+
+@pytest.mark.parametrize("clutter", ["cloud", "ground", "none"])
+def test_a_pan_with_targets_is_not_taken_for_a_roll(clutter):
+    frames = make_scene(11, (128, 160), clutter=clutter, targets=3, pan=(0.7, 0.3)).frames
+    assert not motion_between(frames[0], frames[10])[:, 1:].any()
 
 
 def partners(frames, number, spacing=None):

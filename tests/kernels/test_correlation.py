@@ -9,19 +9,20 @@ pytestmark = both_precisions
 
 
 @awkward_shapes
-def test_flatten_clips_and_tapers_into_the_corner(shape, dtype):
+def test_flatten_clips_destripes_and_tapers_into_the_corner(shape, dtype):
     band, down, across = normal(shape, dtype), normal(shape[:1], dtype), normal(shape[1:], dtype)
     out = np.zeros(np.add(shape, (1, 2)), dtype)
-    energy = correlation.flatten(band, down, across, out)
-    magnitude = np.abs(band).mean()
-    expected = np.outer(down, across) * band / np.hypot(band, 2 * magnitude)
+    energy = correlation.flatten(band, down, across, out, poisoned(shape[1], dtype))
+    flat = band / np.hypot(band, 2 * np.abs(band).mean())
+    flat -= flat.mean(axis=1, keepdims=True)
+    expected = np.outer(down, across) * (flat - flat.mean(axis=0))
     assert_close(out, np.pad(expected, [(0, 1), (0, 2)]))
     assert_close(energy, np.sum(expected**2), dtype)
 
 
 def test_flatten_leaves_an_empty_band_empty(dtype):
     band, taper, out = np.zeros((3, 3), dtype), np.ones(3, dtype), poisoned((3, 3), dtype)
-    assert correlation.flatten(band, taper, taper, out) == 0
+    assert correlation.flatten(band, taper, taper, out, poisoned(3, dtype)) == 0
     assert not out.any()
 
 
@@ -37,6 +38,22 @@ def test_moments_are_those_of_the_part(shape, dtype):
     image, top, left = normal(np.add(shape, (3, 4)), dtype) + 5, 1, 3
     part = image[top:-2, left:-1].astype(float)
     assert_close(correlation.moments(image, top, left, *shape), (part.mean(), part.std()), dtype)
+
+
+@pytest.mark.parametrize(("shape", "grid"), [((18, 18), (1, 1, 1, 1)), ((37, 55), (2, 5, 2, 3))])
+def test_misfit_sums_each_block_at_its_centre(shape, grid, dtype):
+    (first, second), (top, left, *counts) = normal((2, *shape), dtype), grid
+    terms = np.array([*np.gradient((first + second) / 2), first - second], float)
+    size, expected, result = correlation.BLOCK, np.zeros((7, 7)), poisoned((7, 7), float)
+    for corner in np.array(list(np.ndindex(*counts))) * size + (top, left):
+        gy, gx, d = terms[:, corner[0] :, corner[1] :][:, :size, :size].reshape(3, -1)
+        lever = [1, *(corner + (size - np.array(shape)) / 2)]
+        rows = np.vstack([np.outer(lever, gy), np.outer(lever, gx), d])
+        block = rows @ rows.T
+        block[6, 6] += 0.1 * size**2
+        expected += block / block[6, 6]
+    correlation.misfit(first, second, result, 0.1, *grid)
+    assert_close(result, expected, dtype)
 
 
 @awkward_shapes

@@ -40,6 +40,32 @@ def test_resample_evaluates_a_cubic_b_spline(dy, dx, shape, dtype):
     assert_close(filtered(imaging.resample, image, dy, dx, 1.5, -2), 1.5 * expected - 2)
 
 
+MOTIONS = [
+    [[0.3, 0, 0], [-1.75, 0, 0]],
+    [[0, 0, 0.125], [0, -0.125, 0]],
+    [[-2.4, 0.1, -0.2], [3, 0.05, 0.15]],
+    [[45.2, -0.2, 1e-12], [-45.6, 0, -0.2]],
+]
+
+
+def spline_at(line, positions):
+    return ndimage.map_coordinates(np.pad(line, 70, "edge"), [positions + 70], prefilter=False)
+
+
+@pytest.mark.parametrize("motion", MOTIONS)
+def test_warp_interpolates_along_the_line_that_each_row_comes_from(motion, shape, dtype):
+    image, motion, x = normal(shape, dtype), np.array(motion, float), np.arange(shape[1])
+    expected = []
+    for y in range(shape[0]):
+        down, across = (motion[:, :2] @ [1, y - (shape[0] - 1) / 2])[:, None] + np.outer(
+            motion[:, 2], x - x.mean()
+        )
+        heights = y + down[0] + (x - across[0]) * motion[0, 2] / (1 + motion[1, 2])
+        line = [spline_at(image[:, column], heights[column, None])[0] for column in x]
+        expected.append(1.5 * spline_at(line, x + across) - 2)
+    assert_close(filtered(imaging.warp, image, motion, 1.5, -2), expected)
+
+
 def test_copy_outside_leaves_the_box_alone(shape, dtype):
     height, width = shape
     for box in [(0, 0, 0, 0), (0, height, 0, width), (height // 3, height - 1, 1, -(-width // 2))]:

@@ -7,6 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
+from matplotlib.text import Annotation
+from matplotlib.transforms import Bbox
 
 from .._records import DETECTION, NO_TRACK
 from .._wording import counted
@@ -14,6 +16,7 @@ from ._display import display_range, track_colour
 
 _MAX_POINTS = 100_000
 _MAX_NAMED_TRACKS = 20
+_NAME_HEIGHTS = (7, -14, 18, -25)  # points above a track's end, in order of preference
 
 
 class TrackSummary:
@@ -59,6 +62,8 @@ class TrackSummary:
         axes.set_title(title, loc="left")
         axes.set_title("; ".join(key), loc="right", fontsize=8, color="0.35")
         axes.set(xlabel="x (px)", ylabel="y (px)", xlim=extent[:2], ylim=extent[2:])
+        figure.draw_without_rendering()  # names have no extent until the layout is settled
+        _separate_names(axes)
         figure.savefig(path, dpi=110)
 
 
@@ -79,7 +84,7 @@ def _draw_tracks(axes: Axes, rows: np.ndarray) -> int:
         axes.annotate(
             f"{last['track']}: frames {track['frame'][0]}–{last['frame']}",
             (last["x"], last["y"]),
-            (-9 if leftwards else 9, 7),
+            (-9 if leftwards else 9, _NAME_HEIGHTS[0]),
             textcoords="offset points",
             horizontalalignment="right" if leftwards else "left",
             color=track_colour(last["track"]),
@@ -87,3 +92,16 @@ def _draw_tracks(axes: Axes, rows: np.ndarray) -> int:
             path_effects=[withStroke(linewidth=2, foreground="black")],
         )
     return len(tracks)
+
+
+def _separate_names(axes: Axes) -> None:
+    """Move each name clear of those of longer tracks, or leave it out."""
+    taken: list[Bbox] = []
+    for name in [text for text in axes.texts if isinstance(text, Annotation)]:
+        for height in _NAME_HEIGHTS:
+            name.set_y(height)
+            if not (box := name.get_window_extent()).count_overlaps(taken):
+                taken.append(box)
+                break
+        else:
+            name.remove()

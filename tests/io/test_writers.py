@@ -8,6 +8,7 @@ import pytest
 import tifffile
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
@@ -221,3 +222,14 @@ def test_summary_draws_tracks_in_bounded_memory(tmp_path, monkeypatch):
             colourful.append(np.ptp(np.array(picture)[..., :3], axis=2) > 100)
     assert not colourful[0].any()
     assert colourful[1].any(axis=0).mean() > 0.6
+
+
+def test_names_of_tracks_that_end_together_do_not_overlap(tmp_path, monkeypatch):
+    figures = []
+    monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: figures.append(figure))
+    summary = TrackSummary()
+    summary.add(np.array([(0, 9, 9, 1, 1, 9, track) for track in range(6)], DETECTION))
+    summary.save(tmp_path / "a.png", make_clip()[0])
+    boxes = [name.get_window_extent() for name in figures[0].axes[0].texts]
+    assert len(boxes) >= 3
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)

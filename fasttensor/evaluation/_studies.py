@@ -1,8 +1,9 @@
 """Compare methods, or the settings of one, over labelled clips."""
 
 import os
+import sys
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -183,17 +184,15 @@ def _study(
         folder.mkdir(parents=True, exist_ok=True)
 
     results, runner = [], _Runner(methods, folder, slack)
-    with tqdm(plan, unit="trial", disable=not progress, leave=False) as bar:
-        for name, clip in bar:
-            bar.set_description(f"{name} on {clip.name}")
-            trial = runner.trial(name, clip)
-            curve = precision_recall(trial.candidates, clip.truth, radius=radius)
-            own = None
-            if trial.detections is not None:
-                own = score_detections(trial.detections, clip.truth, radius=radius)
-            results.append(Result(name, describe(methods[name]), clip, trial, curve, own))
-            if folder:
-                write_csv(folder / "results.csv", tabulate(results))
+    for name, clip in _announced(plan) if progress else plan:
+        trial = runner.trial(name, clip)
+        curve = precision_recall(trial.candidates, clip.truth, radius=radius)
+        own = None
+        if trial.detections is not None:
+            own = score_detections(trial.detections, clip.truth, radius=radius)
+        results.append(Result(name, describe(methods[name]), clip, trial, curve, own))
+        if folder:
+            write_csv(folder / "results.csv", tabulate(results))
     study = Study(results)
     if folder:
         from ._report import write_report
@@ -201,6 +200,17 @@ def _study(
         write_csv(folder / "summary.csv", study.summary)
         write_report(folder / "report.html", results, is_sweep=is_sweep)
     return study
+
+
+def _announced(plan: list[tuple[str, Clip]]) -> Iterator[tuple[str, Clip]]:
+    """The trials, with a bar on a terminal and a line for each in a log."""
+    with tqdm(plan, unit="trial", disable=None, leave=False) as bar:
+        for number, (name, clip) in enumerate(bar, 1):
+            if bar.disable:
+                print(f"{number} of {len(plan)}: {name} on {clip.name}", file=sys.stderr)
+            else:
+                bar.set_description(f"{name} on {clip.name}")
+            yield name, clip
 
 
 class _Runner:

@@ -99,7 +99,8 @@ def test_compare_states_the_frames_that_each_method_had(save_clip, tmp_path, cap
     assert [(row["clip"], row["frames"]) for row in rows] == [("'=1+1", "8"), ("'=1+1", "3")]
     printed = capsys.readouterr()
     assert [line.split()[1] for line in printed.out.splitlines()[:3]] == ["frames", "8", "3"]
-    assert "tlnmtqr on =1+1" in printed.err
+    assert "tlnmtqr on =1+1\n" in printed.err
+    assert "\r" not in printed.err
     assert "not all scored on the same frames" in "".join(Page(tmp_path / "out/report.html").texts)
 
 

@@ -33,11 +33,14 @@ def check_layout(shape: tuple[int, ...], dtype: np.dtype, name: str = "X") -> No
         )
 
 
+def is_only_iterable(frames: Any) -> bool:
+    return hasattr(frames, "__iter__") and not hasattr(frames, "__getitem__")
+
+
 def check_frames(frames: Any, name: str = "X", first_frame: int = 0) -> np.ndarray:
     """Return `frames` as a 3-D array, uncopied where possible. One image becomes one frame."""
     try:
-        is_lazy = hasattr(frames, "__iter__") and not hasattr(frames, "__getitem__")
-        frames = list(frames) if is_lazy else frames
+        frames = list(frames) if is_only_iterable(frames) else frames
         if isinstance(frames, list | tuple) and any(map(np.ma.is_masked, frames)):
             frames = np.ma.stack(frames)
         array = np.asarray(frames)

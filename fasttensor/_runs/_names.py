@@ -5,13 +5,14 @@ from pathlib import Path
 RECORD = "run.json"
 LOG = "resume.bin"
 LOCK = ".fasttensor.lock"
+TABLE = "detections.csv"
 
 DETECTIONS = "detections"
 STACK_SUFFIXES = {"tiff": ".tif", "npy": ".npy"}
 # Each stack, and the image of a finding that fills it.
 STACKS = {"scores": "score", "target": "target", "background": "background"}
 _FILES = {
-    DETECTIONS: "detections.csv",
+    DETECTIONS: TABLE,
     "mot": "mot.txt",
     "coco": "coco.json",
     "masks": "masks",

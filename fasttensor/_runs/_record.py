@@ -12,7 +12,7 @@ from .. import __version__
 from .._errors import InputError, InputWarning
 from ..io import FrameSource, open_frames
 from ..io._text import read_text
-from ._names import RECORD, partial
+from ._names import RECORD, TABLE, partial
 from ._settings import Settings
 
 FORMAT_VERSION = 1
@@ -100,7 +100,7 @@ def read_record(path: Path) -> Record:
 
 def searched_footage(results: Path) -> Record | None:
     """The record of the run that wrote this folder or table, if its input is still as it was."""
-    path = (results.parent if results.name == "detections.csv" else results) / RECORD
+    path = (results.parent if results.name == TABLE else results) / RECORD
     if not path.is_file():
         return None
     record = read_record(path)

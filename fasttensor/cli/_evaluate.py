@@ -10,7 +10,7 @@ import json
 from pathlib import Path
 
 from .._errors import InputError
-from .._runs._names import RECORD
+from .._runs._names import RECORD, TABLE
 from ._input_options import frame_options, label_options
 from ._method_options import given
 from ._study_options import add_scoring_arguments
@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
     from .._runs._record import searched_footage
     from ..evaluation._files import Inputs, evaluate_files
 
-    if (args.truth / RECORD).is_file() and (args.truth / "detections.csv").is_file():
+    if (args.truth / RECORD).is_file() and (args.truth / TABLE).is_file():
         raise InputError(f"{args.truth}: holds a run's results; give DETECTIONS first, then TRUTH")
     footage, options = args.footage, frame_options(args)
     if footage is None and (searched := searched_footage(args.detections)):

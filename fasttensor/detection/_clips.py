@@ -8,11 +8,11 @@ import numpy as np
 
 from .._errors import InputError
 from .._lazy import check_dask_frames, is_dask_array
-from .._validation import check_frames
+from .._validation import check_frames, is_only_iterable
 
 
 def _is_lazy(clip: Any) -> bool:
-    return is_dask_array(clip) or (isinstance(clip, Iterable) and not hasattr(clip, "__getitem__"))
+    return is_dask_array(clip) or is_only_iterable(clip)
 
 
 def is_clip_list(X: Any) -> bool:

@@ -8,10 +8,19 @@ from typing import Any
 from unittest import mock
 
 import numpy as np
+from scipy import ndimage
 
 from fasttensor import TargetDetector
 from fasttensor._execution import kept_per_thread
-from fasttensor.detection import _alignment, _background, _calibration, _default, _frame, _scoring
+from fasttensor.detection import (
+    _alignment,
+    _background,
+    _calibration,
+    _default,
+    _frame,
+    _motion,
+    _scoring,
+)
 from fasttensor.detection._windows import CENTRE
 from fasttensor.evaluation import Clip, read_clip, score_detections
 
@@ -40,6 +49,7 @@ ABLATIONS: dict[str, tuple[dict[str, Any], list[tuple[Any, str, Any]]]] = {
     "tracks": ({"tracking": False}, []),
     "spacing (neighbouring frames)": ({"spacing": 1}, []),
     "alignment": ({}, [(_frame, "match", lambda *_: _alignment.NO_MATCH)]),
+    "its roll, zoom and shear": ({}, [(_motion, "_LEAST_GAIN", np.inf)]),
     "tensor model (temporal median)": ({}, [(_default, "tensor_background", temporal_median)]),
     "its low-rank term": ({}, [(_background, "_RANK_WEIGHT", 0.0)]),
     "its ASSTV term": (
@@ -150,18 +160,51 @@ def degraded(clip: Clip) -> Clip:
     return Clip(clip.name, frames.clip(0, 255).round().astype(np.uint8), clip.truth)
 
 
+def rolled(clip: Clip) -> Clip:
+    """As a camera would see it that rolls by 0.05° a frame."""
+    count, last = len(clip.frames), np.array(clip.frames.shape[1:]) - 1
+    angles = 0.05 * (np.arange(count) - count / 2)
+    frames = [
+        ndimage.rotate(frame, angle, reshape=False, output=np.float32, mode="reflect")
+        for frame, angle in zip(clip.frames, angles, strict=True)
+    ]
+    truth, centre = clip.truth.copy(), (last[1] + 1j * last[0]) / 2
+    turns = np.exp(-1j * np.radians(angles[truth["frame"]]))
+    places = centre + (truth["x"] + 1j * truth["y"] - centre) * turns
+    truth["x"], truth["y"] = places.real, places.imag
+    is_inside = (places.real >= 0) & (places.real <= last[1])
+    is_inside &= (places.imag >= 0) & (places.imag <= last[0])
+    return Clip(clip.name, np.stack(frames), truth[is_inside])
+
+
+def f1_of_stills(clips: list[Clip], **parameters: Any) -> float:
+    """Every tenth frame searched alone, by a detector that was fitted to the whole clip."""
+    scores = []
+    for clip in clips:
+        detector = TargetDetector(**parameters).fit(clip.frames)
+        numbers = np.arange(0, len(clip.frames), 10)
+        found = [detector.predict(clip.frames[number]) for number in numbers]
+        for number, detections in zip(numbers, found, strict=True):
+            detections["frame"] = number
+        truth = clip.truth[np.isin(clip.truth["frame"], numbers)]
+        scores.append(score_detections(np.concatenate(found), truth).f1)
+    return float(np.mean(scores))
+
+
 def show_ablations(clips: list[Clip]) -> None:
     default = THRESHOLDS.index(TargetDetector().threshold)
-    sets = clips, [degraded(clip) for clip in clips]
-    header("Taken out", "Mean F1", "At its best threshold", "Degraded", "At its best threshold")
+    poorer = [degraded(clip) for clip in clips]
+    sets = clips, poorer, [rolled(clip) for clip in clips]
+    header("Taken out", "As they are", "Degraded", "Rolling", "Degraded stills")
     for name, (parameters, patches) in ABLATIONS.items():
         cells = []
         for chosen in sets:
             with patched(patches):
                 runs = [by_threshold(clip, **parameters) for clip in chosen]
             means = f1_table(chosen, runs).mean(axis=0)
-            cells += [means[default], means.max()]
-        row(name, *cells)
+            cells.append(f"{means[default]:.3f} ({means.max():.3f})")
+        with patched(patches):
+            row(name, *cells, f1_of_stills(poorer, **parameters))
 
 
 def main() -> None:

@@ -12,19 +12,32 @@ ctypedef fused scalar:
     complex64
     complex128
 
+cdef enum:
+    DEPTH = 64
+
 
 cdef void multiply(char *op_a, char *op_b, int m, int n, int k, scalar *a, int lda,
                    scalar *b, int ldb, scalar *c) noexcept nogil:
-    """c (m x n) = op(a) op(b), where op is "N" for nothing or "C" for the conjugate transpose."""
-    cdef scalar one = 1, zero = 0
-    if scalar is float:
-        blas.sgemm(op_a, op_b, &m, &n, &k, &one, a, &lda, b, &ldb, &zero, c, &m)
-    elif scalar is double:
-        blas.dgemm(op_a, op_b, &m, &n, &k, &one, a, &lda, b, &ldb, &zero, c, &m)
-    elif scalar is complex64:
-        blas.cgemm(op_a, op_b, &m, &n, &k, &one, a, &lda, b, &ldb, &zero, c, &m)
-    else:
-        blas.zgemm(op_a, op_b, &m, &n, &k, &one, a, &lda, b, &ldb, &zero, c, &m)
+    """c (m x n) = op(a) op(b), where op is "N" for nothing or "C" for the conjugate transpose.
+
+    The sum over k is taken in parts: on Zen 1, OpenBLAS runs long sums at a third of the speed.
+    """
+    cdef scalar one = 1, beta = 0
+    cdef int depth
+    while k > 0:
+        depth = min(k, DEPTH)
+        if scalar is float:
+            blas.sgemm(op_a, op_b, &m, &n, &depth, &one, a, &lda, b, &ldb, &beta, c, &m)
+        elif scalar is double:
+            blas.dgemm(op_a, op_b, &m, &n, &depth, &one, a, &lda, b, &ldb, &beta, c, &m)
+        elif scalar is complex64:
+            blas.cgemm(op_a, op_b, &m, &n, &depth, &one, a, &lda, b, &ldb, &beta, c, &m)
+        else:
+            blas.zgemm(op_a, op_b, &m, &n, &depth, &one, a, &lda, b, &ldb, &beta, c, &m)
+        a += <Py_ssize_t>depth * (lda if op_a[0] == b"N" else 1)
+        b += <Py_ssize_t>depth * (1 if op_b[0] == b"N" else ldb)
+        k -= depth
+        beta = 1
 
 
 cdef void factor_qr(int m, int n, int block, scalar *a, scalar *t, scalar *work) noexcept nogil:

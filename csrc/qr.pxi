@@ -1,4 +1,5 @@
-# Blocked Householder QR, column-major. LAPACK factors the panels, and `multiply` does the rest.
+# Blocked Householder QR, column-major. LAPACK factors the panels, and `multiply` does the rest:
+# LAPACK's own updates would make the long sums that `multiply` avoids.
 
 from libc.string cimport memset
 
